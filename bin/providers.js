@@ -1,0 +1,7 @@
+// Pulumi state refers to this entry as "sluice/providers", so its name and export must never change.
+import { moduleUrl } from "./source.js";
+
+export async function call(kind, method, args) {
+  const { callProvider } = await import(moduleUrl("providers/host/dispatch"));
+  return callProvider(kind, method, args);
+}

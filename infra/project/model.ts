@@ -1,0 +1,81 @@
+import type { CustomOperators } from "../filter/custom-operator.ts";
+import type { Condition, EventLayout, MetadataMode } from "../filter/syntax.ts";
+
+/** A place in a file. The path is relative to the project; lines and columns count from 1. */
+export interface Position {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface Problem {
+  readonly severity: "error" | "warning";
+  readonly at: Position;
+  /** What is wrong and how to fix it. */
+  readonly message: string;
+  /** The offending line, if it may be shown. */
+  readonly excerpt?: string;
+}
+
+export type Placement = "per-filter" | "shared";
+
+/** Where a job first starts reading; the number is a time in epoch milliseconds. */
+export type StartFrom = "earliest" | "latest" | number;
+
+export interface FilterExample {
+  readonly at: Position;
+  readonly name?: string;
+  /** The event as JSON text. */
+  readonly event: string;
+  readonly shouldMatch: boolean;
+  /** What NOW means in this example, in epoch milliseconds. */
+  readonly now?: number;
+}
+
+export interface Filter {
+  readonly at: Position;
+  readonly id: string;
+  readonly renamedFrom?: string;
+  readonly name: string;
+  readonly description?: string;
+  readonly consumerId: string;
+  readonly source: string;
+  readonly outputTopic: string;
+  readonly enabled: boolean;
+  /** Absent only in a filter that is off and whose conditions are faulty. */
+  readonly condition?: Condition;
+  /** Absent: the stack's placement. */
+  readonly placement?: Placement;
+  readonly parallelism?: number;
+  readonly startFrom: StartFrom;
+  readonly metadata: MetadataMode;
+  readonly examples: readonly FilterExample[];
+}
+
+/** What a file says of a topic. What it leaves out comes from the stack's defaults. */
+export interface TopicSettings {
+  readonly partitions?: number;
+  readonly replicas?: number;
+  /** Kafka's own settings; `retention` is already folded into `retention.ms`. */
+  readonly config?: Readonly<Record<string, string>>;
+}
+
+export interface TopicDeclaration extends TopicSettings {
+  readonly at: Position;
+  readonly name: string;
+  /** Someone else owns it: it is checked, and never created, changed or deleted. */
+  readonly external: boolean;
+  /** Take it over if it exists already. */
+  readonly adopt: boolean;
+  readonly layout: EventLayout;
+}
+
+/** Everything that the filter files say, checked. */
+export interface FilterSet {
+  /** Sorted by id. */
+  readonly filters: readonly Filter[];
+  readonly topics: ReadonlyMap<string, TopicDeclaration>;
+  readonly operators: CustomOperators;
+}
+
+export const DEFAULT_LAYOUT: EventLayout = { format: "json", mapFields: ["updatedAttributes"], jsonFields: [] };

@@ -1,0 +1,22 @@
+/** Comma-separated allowances for one run; `sluice up --allow` sets it. */
+export const ALLOW_VARIABLE = "SLUICE_ALLOW";
+
+let configured: readonly string[] = [];
+
+/** Takes the list from `sluice:allow`. */
+export function configureAllowances(allowances: readonly string[]): void {
+  configured = allowances;
+}
+
+/**
+ * Whether the user has agreed to one step that loses or repeats data. An allowance names the very state that it
+ * gives up, such as `reset:big-loans:3fa9c01d`, so one left behind in a config file can never apply again.
+ */
+export function isAllowed(allowance: string): boolean {
+  return configured.includes(allowance) || (process.env[ALLOW_VARIABLE] ?? "").split(",").includes(allowance);
+}
+
+/** The sentence that ends a refusal. `outcome` completes "To ...". */
+export function wayAhead(outcome: string, allowance: string): string {
+  return `To ${outcome}, run "sluice up --allow ${allowance}" or add ${allowance} to the list sluice:allow.`;
+}

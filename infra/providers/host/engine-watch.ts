@@ -1,0 +1,17 @@
+import { connect } from "node:net";
+
+/**
+ * Ends this provider process when the Pulumi engine that started it is gone. After `kill -9 pulumi` it would
+ * otherwise go on with its update, beside the next run.
+ */
+export function exitWithEngine(): void {
+  const address = process.argv.map((argument) => /^(127\.0\.0\.1):(\d+)$/.exec(argument)).find(Boolean);
+  if (address) watch(String(address[1]), Number(address[2]));
+}
+
+function watch(host: string, port: number): void {
+  const socket = connect(port, host).resume().unref();
+  socket.on("error", (error: NodeJS.ErrnoException) => error.code === "ECONNREFUSED" && process.exit(1));
+  // The engine also hangs up on a silent client now and then.
+  socket.on("close", () => setTimeout(watch, 20, host, port).unref());
+}
