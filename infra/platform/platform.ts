@@ -6,8 +6,6 @@ export interface PlatformNeeds {
   /** The sum of all jobs' parallelism. */
   readonly slots: number;
   readonly postgres: boolean;
-  /** Some job calls one of Sluice's own Flink functions. */
-  readonly functions: boolean;
 }
 
 /** A stack's services, wherever they run. */
