@@ -1,0 +1,131 @@
+import { randomUUID } from "node:crypto";
+import { waitFor } from "../time.ts";
+import type { FlinkConnection } from "./connections.ts";
+import { flinkRequests, type JsonRequest, rootCause, ServiceError } from "./http.ts";
+
+const STOP_TIMEOUT_MS = 15 * 60_000;
+const CANCEL_TIMEOUT_MS = 5 * 60_000;
+
+export interface FlinkJob {
+  readonly jid: string;
+  readonly name: string;
+  readonly state: string;
+  readonly "start-time": number;
+  readonly tasks: { readonly total: number; readonly running: number; readonly finished: number };
+}
+
+export interface Vertex {
+  readonly id: string;
+  readonly name: string;
+  readonly parallelism: number;
+}
+
+export interface CheckpointSummary {
+  readonly counts: { readonly completed: number; readonly failed: number; readonly in_progress: number };
+  readonly latest: {
+    readonly completed: {
+      readonly id: number;
+      readonly trigger_timestamp: number;
+      readonly latest_ack_timestamp: number;
+      readonly state_size: number;
+    } | null;
+    readonly failed: { readonly failure_timestamp: number; readonly failure_message?: string } | null;
+    readonly restored: { readonly id: number; readonly external_path: string } | null;
+  };
+}
+
+export interface JobFailure {
+  readonly time: number;
+  readonly cause: string;
+}
+
+export function hasEnded(job: FlinkJob): boolean {
+  return ["FINISHED", "CANCELED", "FAILED"].includes(job.state);
+}
+
+/** Flink's REST API. */
+export class FlinkClient {
+  /** For routes that have no method here. */
+  readonly request: JsonRequest;
+
+  constructor(connection: FlinkConnection) {
+    this.request = flinkRequests(connection, "restUrl");
+  }
+
+  /** Unlike a job's own route, this list is not cached by Flink. Ended jobs drop out of it after a while. */
+  async jobs(): Promise<FlinkJob[]> {
+    return (await this.request<{ jobs: FlinkJob[] }>("GET", "/jobs/overview")).jobs;
+  }
+
+  async job(id: string): Promise<FlinkJob | undefined> {
+    return (await this.jobs()).find((job) => job.jid === id);
+  }
+
+  async vertices(id: string): Promise<Vertex[]> {
+    return (await this.request<{ vertices: Vertex[] }>("GET", `/jobs/${id}`)).vertices;
+  }
+
+  /** Absent while the job is still being set up. */
+  checkpoints(id: string): Promise<CheckpointSummary | undefined> {
+    return this.request<CheckpointSummary>("GET", `/jobs/${id}/checkpoints`).catch(absentIfNotReady);
+  }
+
+  async lastFailure(id: string): Promise<JobFailure | undefined> {
+    type History = { exceptionHistory: { entries: { stacktrace: string; timestamp: number }[] } };
+    const history = await this.request<History>("GET", `/jobs/${id}/exceptions?maxExceptions=1`).catch(
+      absentIfNotReady,
+    );
+    const entry = history?.exceptionHistory.entries[0];
+    return entry && { time: entry.timestamp, cause: rootCause(entry.stacktrace) };
+  }
+
+  /** The metrics of a vertex whose names pass `wanted`, each summed over its subtasks. */
+  async metricSums(id: string, vertex: string, wanted: (name: string) => boolean): Promise<Map<string, number>> {
+    const route = `/jobs/${id}/vertices/${vertex}/subtasks/metrics`;
+    const names = (await this.request<{ id: string }[]>("GET", route)).map((metric) => metric.id).filter(wanted);
+    if (names.length === 0) return new Map();
+    const query = `?agg=sum&get=${names.map(encodeURIComponent).join(",")}`;
+    const sums = await this.request<{ id: string; sum: number }[]>("GET", route + query);
+    return new Map(sums.map((metric) => [metric.id, metric.sum]));
+  }
+
+  /** Asks for a checkpoint now, ahead of the interval. */
+  async triggerCheckpoint(id: string): Promise<void> {
+    await this.request("POST", `/jobs/${id}/checkpoints`, {});
+  }
+
+  /** Stops the job with a savepoint under `directory`. Throws a `ServiceError` if Flink reports a failure. */
+  async stopWithSavepoint(id: string, directory: string): Promise<void> {
+    const triggerId = randomUUID().replaceAll("-", "");
+    // Draining would fire event-time timers, and spoil the resume.
+    await this.request("POST", `/jobs/${id}/stop`, { targetDirectory: directory, drain: false, triggerId });
+    type Outcome = { status: { id: string }; operation?: { "failure-cause"?: { "stack-trace": string } } };
+    const outcome = await waitFor({ what: "a savepoint", timeoutMs: STOP_TIMEOUT_MS, intervalMs: 25 }, async () => {
+      const progress = await this.request<Outcome>("GET", `/jobs/${id}/savepoints/${triggerId}`);
+      return progress.status.id === "COMPLETED" && progress;
+    });
+    const failure = outcome.operation?.["failure-cause"];
+    if (failure) throw new ServiceError(500, failure["stack-trace"]);
+    await this.#waitUntilEnded(id);
+  }
+
+  /** Cancels the job and waits until it has ended. One that has ended already is fine. */
+  async cancel(id: string): Promise<void> {
+    await this.request("PATCH", `/jobs/${id}?mode=cancel`).catch((error) => {
+      if (!(error instanceof ServiceError && [404, 409].includes(error.status))) throw error;
+    });
+    await this.#waitUntilEnded(id);
+  }
+
+  async #waitUntilEnded(id: string): Promise<void> {
+    await waitFor({ what: `Flink job ${id} to end`, timeoutMs: CANCEL_TIMEOUT_MS, intervalMs: 25 }, async () => {
+      const job = await this.job(id);
+      return !job || hasEnded(job);
+    });
+  }
+}
+
+function absentIfNotReady(error: unknown): undefined {
+  if (error instanceof ServiceError && [404, 503].includes(error.status)) return undefined;
+  throw error;
+}

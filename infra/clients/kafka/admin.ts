@@ -1,0 +1,178 @@
+import {
+  Admin,
+  ConfigResourceTypes,
+  ConfigSources,
+  FetchIsolationLevels,
+  IncrementalAlterConfigOperationTypes,
+  initProducerIdV2,
+  ListOffsetTimestamps,
+  listTransactionsV0,
+} from "@platformatic/kafka";
+import { messageOf } from "../../errors.ts";
+import { waitFor } from "../../time.ts";
+import type { KafkaConnection } from "../connections.ts";
+import { hasKafkaError, kafkaFailure } from "./errors.ts";
+import { clientOptions } from "./options.ts";
+
+/** An offset for each partition of one topic. */
+export type Offsets = Readonly<Record<string, number>>;
+
+export interface TopicShape {
+  /** Kafka's own id, which tells a topic from an earlier one of the same name. */
+  readonly id: string;
+  readonly partitions: number;
+  readonly replicas: number;
+}
+
+export interface TopicConfig {
+  /** What is set on the topic itself. */
+  readonly own: Readonly<Record<string, string>>;
+  /** That, over the broker's defaults. */
+  readonly effective: Readonly<Record<string, string>>;
+}
+
+export interface NewTopic {
+  readonly partitions?: number;
+  readonly replicas?: number;
+  readonly config?: Readonly<Record<string, string>>;
+}
+
+const BROKER_DEFAULT = -1;
+const SETTLE = { timeoutMs: 60_000, intervalMs: 30 };
+
+/** Kafka's admin API. Each change returns once the broker shows it. */
+export class KafkaAdmin implements AsyncDisposable {
+  readonly #connection: KafkaConnection;
+  readonly #admin: Admin;
+
+  constructor(connection: KafkaConnection) {
+    this.#connection = connection;
+    this.#admin = new Admin(clientOptions(connection));
+  }
+
+  topicNames(): Promise<string[]> {
+    return this.#try("list topics", () => this.#admin.listTopics());
+  }
+
+  topic(name: string): Promise<TopicShape | undefined> {
+    return this.#try(`describe topic ${name}`, async () => {
+      try {
+        const { topics } = await this.#admin.metadata({ topics: [name], forceUpdate: true, retries: 1 });
+        const found = topics.get(name);
+        const replicas = found?.partitions[0]?.replicas.length ?? 0;
+        return found && { id: found.id, partitions: found.partitionsCount, replicas };
+      } catch (error) {
+        if (messageOf(error).startsWith("Unknown topic")) return undefined;
+        throw error;
+      }
+    });
+  }
+
+  topicConfig(name: string): Promise<TopicConfig> {
+    return this.#try(`read the settings of topic ${name}`, async () => {
+      const resources = [{ resourceType: ConfigResourceTypes.TOPIC, resourceName: name }];
+      const all = (await this.#admin.describeConfigs({ resources }))[0]?.configs ?? [];
+      const record = (entries: typeof all): Record<string, string> =>
+        Object.fromEntries(entries.map((entry) => [entry.name, entry.value ?? ""]));
+      const own = all.filter((entry) => entry.configSource === ConfigSources.DYNAMIC_TOPIC_CONFIG);
+      return { own: record(own), effective: record(all) };
+    });
+  }
+
+  async createTopic(name: string, topic: NewTopic = {}): Promise<TopicShape> {
+    const { partitions = BROKER_DEFAULT, replicas = BROKER_DEFAULT, config = {} } = topic;
+    const configs = Object.entries(config).map(([key, value]) => ({ name: key, value }));
+    await this.#try(`create topic ${name}`, () =>
+      this.#admin.createTopics({ topics: [name], partitions, replicas, configs }),
+    );
+    return waitFor({ what: `topic ${name} to appear`, ...SETTLE }, () => this.topic(name));
+  }
+
+  async growTopic(name: string, count: number): Promise<void> {
+    await this.#try(`add partitions to topic ${name}`, () =>
+      this.#admin.createPartitions({ topics: [{ name, count, assignments: null }] }),
+    );
+    await waitFor(
+      { what: `topic ${name} to grow`, ...SETTLE },
+      async () => (await this.topic(name))?.partitions === count,
+    );
+  }
+
+  /** Sets the given settings, and takes those that are `null` back to the broker's default. */
+  async alterTopicConfig(name: string, changes: Readonly<Record<string, string | null>>): Promise<void> {
+    const { SET, DELETE } = IncrementalAlterConfigOperationTypes;
+    const configs = Object.entries(changes).map(([key, value]) =>
+      value === null ? { name: key, configOperation: DELETE } : { name: key, configOperation: SET, value },
+    );
+    const resources = [{ resourceType: ConfigResourceTypes.TOPIC, resourceName: name, configs }];
+    await this.#try(`change the settings of topic ${name}`, () => this.#admin.incrementalAlterConfigs({ resources }));
+  }
+
+  async deleteTopic(name: string): Promise<void> {
+    if (!(await this.topic(name))) return;
+    await this.#try(`delete topic ${name}`, () => this.#admin.deleteTopics({ topics: [name] }));
+    await waitFor({ what: `topic ${name} to go`, ...SETTLE }, async () => !(await this.topic(name)));
+  }
+
+  /**
+   * Each partition's first offset, its end as a read-committed consumer sees it, or its first offset at or after a
+   * time in epoch milliseconds (the end, if there is none).
+   */
+  async offsets(name: string, at: "earliest" | "latest" | number): Promise<Offsets> {
+    const { EARLIEST, LATEST } = ListOffsetTimestamps;
+    const timestamp = typeof at === "number" ? BigInt(at) : { earliest: EARLIEST, latest: LATEST }[at];
+    // Taken first, so that an event that arrives between the two calls is not passed over.
+    const ends = typeof at === "number" ? await this.offsets(name, "latest") : {};
+    const length = (await this.topic(name))?.partitions ?? 0;
+    if (length === 0) return {};
+    const partitions = Array.from({ length }, (_, partitionIndex) => ({ partitionIndex, timestamp }));
+    const listed = await this.#try(`read the offsets of topic ${name}`, () =>
+      this.#admin.listOffsets({ topics: [{ name, partitions }], isolationLevel: FetchIsolationLevels.READ_COMMITTED }),
+    );
+    const entries = listed.flatMap((topic) => topic.partitions);
+    return Object.fromEntries(
+      entries.map(({ partitionIndex, offset }) => [
+        partitionIndex,
+        offset < 0 ? (ends[partitionIndex] ?? 0) : Number(offset),
+      ]),
+    );
+  }
+
+  /** Deletes the consumer groups whose ids start so. */
+  deleteGroups(prefix: string): Promise<void> {
+    return this.#try("delete consumer groups", async () => {
+      const groups = [...(await this.#admin.listGroups()).keys()].filter((id) => id.startsWith(prefix));
+      if (groups.length > 0) await this.#admin.deleteGroups({ groups });
+    });
+  }
+
+  /** Aborts the open transactions whose ids start so; they would hold up every read-committed consumer. */
+  abortTransactions(prefix: string): Promise<void> {
+    return this.#try("abort open transactions", async () => {
+      for (const broker of (await this.#admin.connectToBrokers()).values()) {
+        // Each broker lists the transactions that it coordinates.
+        const { transactionStates } = await listTransactionsV0.api.async(broker, ["Ongoing"], [], -1n, null);
+        for (const { transactionalId } of transactionStates.filter((open) => open.transactionalId.startsWith(prefix))) {
+          await waitFor({ what: `transaction ${transactionalId} to abort`, ...SETTLE }, () =>
+            initProducerIdV2.api.async(broker, transactionalId, SETTLE.timeoutMs).catch((error) => {
+              if (!hasKafkaError(error, "CONCURRENT_TRANSACTIONS")) throw error;
+              return undefined;
+            }),
+          );
+        }
+      }
+    });
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.#admin.close();
+  }
+
+  async #try<T>(action: string, run: () => Promise<T>): Promise<T> {
+    try {
+      return await run();
+    } catch (error) {
+      throw kafkaFailure(error, action, this.#connection);
+    }
+  }
+}
