@@ -8,6 +8,8 @@
   <packaging>pom</packaging>
 
   <properties>
+    <!-- Where "mvn package" puts them. -->
+    <jars>${project.build.directory}/jars</jars>
     <log4j.version>2.24.3</log4j.version>
   </properties>
 
@@ -44,9 +46,19 @@
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.8.1</version>
-        <configuration>
-          <includeScope>runtime</includeScope>
-        </configuration>
+        <executions>
+          <execution>
+            <id>jars</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy-dependencies</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <outputDirectory>${jars}</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>
