@@ -1,0 +1,17 @@
+import { basename } from "node:path";
+import { jarsKey, listJars } from "./jars.ts";
+
+/** These replace classes of Debezium's with patched ones of the same names. */
+const FIRST = /^flink-connector-(postgres-cdc|debezium)-/;
+
+/** Every jar that Flink runs with, in order. */
+export async function flinkClassPath(): Promise<string[]> {
+  const jars = await listJars("flink");
+  const first = jars.filter((jar) => FIRST.test(basename(jar))).reverse();
+  return [...new Set([...first, ...jars])];
+}
+
+/** Changes whenever the class path would, and needs no download. */
+export function flinkClassPathKey(): string {
+  return jarsKey("flink");
+}

@@ -1,0 +1,50 @@
+import { readFileSync } from "node:fs";
+import { readdir, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { messageOf, UserError } from "../errors.ts";
+import { cached, contentKey, exclusively } from "./cache.ts";
+import { findJava, findMaven } from "./prerequisites.ts";
+import { withProgress } from "./progress.ts";
+import { runTool } from "./run-tool.ts";
+
+const TITLES = { kafka: "Kafka", flink: "Flink and its connectors", s3: "Flink's S3 plugin" } as const;
+
+/** Each is a folder in `runtime/` with a pom.xml. */
+export type JarSet = keyof typeof TITLES;
+
+/** Changes whenever the set's pom does. */
+export function jarsKey(set: JarSet): string {
+  return contentKey(readPom(set));
+}
+
+/** The folder that holds a set's jars, downloaded the first time. */
+export function ensureJars(set: JarSet): Promise<string> {
+  return cached(`${set}-${jarsKey(set)}`, async (folder) => {
+    findJava();
+    const maven = findMaven();
+    const pom = join(folder, "pom.xml");
+    await writeFile(pom, readPom(set));
+    const args = ["--batch-mode", "--quiet", "--strict-checksums", "--file", pom, `-Djars=${folder}`, "package"];
+    try {
+      // Before version 3.9, two Mavens can damage the local repository that they share.
+      await exclusively("maven", () =>
+        withProgress(`Downloading ${TITLES[set]} (once)`, () => runTool(maven, args, { cwd: folder })),
+      );
+    } catch (error) {
+      const advice = "Check the network, and any proxy or mirror in ~/.m2/settings.xml.";
+      throw new UserError(`could not download ${TITLES[set]}. ${advice}\n${messageOf(error)}`);
+    }
+    await rm(join(folder, "target"), { recursive: true, force: true });
+  });
+}
+
+/** A set's jars, in the order of their names. */
+export async function listJars(set: JarSet): Promise<string[]> {
+  const folder = await ensureJars(set);
+  const names = (await readdir(folder)).filter((name) => name.endsWith(".jar"));
+  return names.sort().map((name) => join(folder, name));
+}
+
+function readPom(set: JarSet): string {
+  return readFileSync(new URL(`../runtime/${set}/pom.xml`, import.meta.url), "utf8");
+}
