@@ -1,0 +1,52 @@
+import type { PostgresConnection } from "../clients/connections.ts";
+import { parsePostgresUrl } from "../clients/postgres-url.ts";
+import { UserError } from "../errors.ts";
+import { readTable, setTableOptions, type TableOptions } from "./tables.ts";
+
+/** The connector that users write. */
+export const CDC_CONNECTOR = "postgres-cdc";
+/** The same connector as Sluice's functions jar extends it, to resume exactly and to keep an idle slot moving. */
+export const EXACT_CDC_CONNECTOR = "sluice-postgres-cdc";
+
+const JDBC_PARAMETERS = {
+  // PgBouncer in transaction mode cannot keep named prepared statements.
+  prepareThreshold: "0",
+  // Lets text be written to jsonb, uuid, timestamptz and array columns.
+  stringtype: "unspecified",
+};
+
+/** Whether a table with these options lives in the stack's database. A `jdbc` table with a `url` of its own does not. */
+export function usesStackPostgres(options: TableOptions): boolean {
+  const { connector, url } = options;
+  return connector === CDC_CONNECTOR || connector === EXACT_CDC_CONNECTOR || (connector === "jdbc" && !url);
+}
+
+/** Adds the address and login of the stack's database to a CREATE TABLE that needs them. */
+export function withPostgresConnection(statement: string, connection: PostgresConnection | undefined): string {
+  const table = readTable(statement);
+  if (!table || !usesStackPostgres(table.options)) return statement;
+  if (!connection)
+    throw new UserError(`table ${table.name} needs Postgres, and this stack has none yet: run "sluice up"`);
+  const { host, port, database, user, password, parameters } = parsePostgresUrl(
+    connection.urlFromFlink ?? connection.url,
+  );
+  // Flink hides options by their name, so the password must never be part of the URL.
+  const login = table.options.username === undefined ? { username: user, password } : {};
+  const address = host.includes(":") ? `[${host}]` : host;
+
+  if (table.options.connector === "jdbc") {
+    const query = Object.entries({ ...JDBC_PARAMETERS, ...parameters }).map((pair) =>
+      pair.map(encodeURIComponent).join("="),
+    );
+    const url = `jdbc:postgresql://${address}:${port}/${encodeURIComponent(database)}?${query.join("&")}`;
+    return setTableOptions(statement, { url, ...login });
+  }
+  const passedOn = Object.entries(parameters).map(([key, value]) => [`debezium.database.${key}`, value]);
+  return setTableOptions(statement, {
+    hostname: address,
+    port: String(port),
+    "database-name": database,
+    ...login,
+    ...Object.fromEntries(passedOn),
+  });
+}
