@@ -39,6 +39,14 @@ export interface PostgresConnection {
   readonly urlFromFlink?: string;
 }
 
+export interface SchemaRegistryConnection {
+  readonly url: string;
+  /** The same registry as Flink reaches it, if that differs. */
+  readonly urlFromFlink?: string;
+  readonly username?: string;
+  readonly password?: string;
+}
+
 export interface Connections {
   /** `<project>/<stack>`: it starts every job name, and keeps apart stacks that share services. */
   readonly scope: string;
@@ -46,4 +54,5 @@ export interface Connections {
   readonly flink: FlinkConnection;
   readonly storage: StorageConnection;
   readonly postgres?: PostgresConnection;
+  readonly schemaRegistry?: SchemaRegistryConnection;
 }
