@@ -1,0 +1,88 @@
+// What counts as an event, and how a field is found in one.
+import { type JsonNode, JsonReader, JsonSyntaxError, MAX_DEPTH, textOf } from "./json.ts";
+import type { Hops, Location } from "./locate.ts";
+
+export type Event = Map<string, JsonNode>;
+
+export type DeadLetterReason = "too-large" | "invalid-utf8" | "invalid-json" | "not-an-object";
+
+export interface DeadLetter {
+  /** The value of the dead letter's reason header. */
+  readonly reason: DeadLetterReason;
+  /** The cause, for people. */
+  readonly message: string;
+}
+
+/** The SQL check for trailing text wraps the event in one more level. */
+const MAX_EVENT_DEPTH = MAX_DEPTH - 1;
+
+const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** Reads a Kafka value. `maxBytes` is what the value may take of the limit on an event's size. */
+export function readEvent(value: Uint8Array | string, maxBytes = Infinity): { readonly event: Event } | DeadLetter {
+  const size = Buffer.byteLength(value);
+  if (size > maxBytes) return { reason: "too-large", message: `too large: ${size} bytes, and ${maxBytes} fit` };
+  const text = typeof value === "string" ? value : decode(value);
+  if (text === undefined) return { reason: "invalid-utf8", message: "not valid UTF-8" };
+  try {
+    const reader = new JsonReader(text);
+    const event = reader.value(MAX_EVENT_DEPTH);
+    reader.end();
+    return event instanceof Map ? { event } : { reason: "not-an-object", message: "not a JSON object" };
+  } catch (error) {
+    if (!(error instanceof JsonSyntaxError)) throw error;
+    const cause = text.startsWith("\uFEFF") ? "it starts with a byte order mark" : error.message;
+    return { reason: "invalid-json", message: `not valid JSON: ${cause}` };
+  }
+}
+
+/** The value at a location; undefined when it is missing or null. */
+export function findField(event: Event, { root, candidates }: Location): JsonNode | undefined {
+  const start = root === "event" ? event : root === "envelope" ? envelopeOf(event) : rowOf(envelopeOf(event));
+  for (const hops of candidates) {
+    const found = follow(start, hops);
+    if (found !== undefined && found !== null) return found;
+  }
+  return undefined;
+}
+
+function follow(start: JsonNode | undefined, hops: Hops): JsonNode | undefined {
+  let node = start;
+  for (const [index, path] of hops.entries()) {
+    if (index > 0) node = typeof node === "string" ? parseEmbedded(node) : undefined;
+    for (const step of path) node = child(node, step);
+  }
+  return node;
+}
+
+function child(node: JsonNode | undefined, step: string | number): JsonNode | undefined {
+  if (typeof step === "number") return Array.isArray(node) ? node[step] : undefined;
+  return node instanceof Map ? node.get(step) : undefined;
+}
+
+function envelopeOf(event: Event): JsonNode {
+  const payload = event.get("payload");
+  return payload instanceof Map || Array.isArray(payload) ? payload : event;
+}
+
+function rowOf(envelope: JsonNode): JsonNode | undefined {
+  return child(envelope, textOf(child(envelope, "op")) === "d" ? "before" : "after");
+}
+
+/** As in Flink, whatever follows the first value is ignored. */
+export function parseEmbedded(text: string): JsonNode | undefined {
+  try {
+    return new JsonReader(text).value(MAX_DEPTH);
+  } catch (error) {
+    if (error instanceof JsonSyntaxError) return undefined;
+    throw error;
+  }
+}
+
+function decode(bytes: Uint8Array): string | undefined {
+  try {
+    return UTF8.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}

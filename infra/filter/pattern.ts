@@ -1,0 +1,172 @@
+// A `matches` pattern is parsed once and written out for each engine, so that both give it one meaning.
+import { checkBacktracking, stackFrames } from "./pattern-cost.ts";
+import {
+  type CharacterSet,
+  complement,
+  DIGITS,
+  LINE_ENDS,
+  PatternError,
+  type PatternNode,
+  parsePattern,
+  SPACE,
+  single,
+  union,
+  WORD,
+} from "./pattern-syntax.ts";
+import { foldCase } from "./values.ts";
+
+export const MAX_PATTERN_LENGTH = 1000;
+
+/** About a third of what a JVM thread's default stack holds. */
+const MAX_STACK_FRAMES = 4200;
+/** `*` and `+` on a group stop at the largest of these that the stack allows. */
+const GROUP_ROUNDS = [500, 100, 20];
+/** No character above this has another case. */
+const LAST_CASED = 0x1e943;
+
+type Engine = "java" | "javascript";
+
+/** Says why a pattern is refused, if it is. */
+export function checkPattern(pattern: string, ignoreCase = false): string | undefined {
+  try {
+    if (pattern.length > MAX_PATTERN_LENGTH) return `it is longer than ${MAX_PATTERN_LENGTH} characters`;
+    if (!pattern.isWellFormed()) return "it holds half of a surrogate pair";
+    checkBacktracking(caseAdjusted(pattern, ignoreCase));
+    prepare(pattern, ignoreCase);
+    return undefined;
+  } catch (error) {
+    if (error instanceof PatternError) return error.message;
+    throw error;
+  }
+}
+
+/** For `Pattern.compile` with no flags, and `find`. With `ignoreCase`, the text must go through `foldCase` first. */
+export function javaPattern(pattern: string, ignoreCase: boolean): string {
+  // Flink's REGEXP is false for an empty pattern.
+  return write(prepare(pattern, ignoreCase), "java") || "^";
+}
+
+/** With `ignoreCase`, the text must go through `foldCase` first. */
+export function offlinePattern(pattern: string, ignoreCase: boolean): RegExp {
+  return new RegExp(write(prepare(pattern, ignoreCase), "javascript"), "u");
+}
+
+function caseAdjusted(pattern: string, ignoreCase: boolean): PatternNode {
+  const tree = parsePattern(pattern);
+  return ignoreCase ? transform(tree, foldNode) : tree;
+}
+
+function prepare(pattern: string, ignoreCase: boolean): PatternNode {
+  const tree = transform(caseAdjusted(pattern, ignoreCase), (node) => mergeCharacters(checkLookbehind(node)));
+  for (const rounds of GROUP_ROUNDS) {
+    const bounded = transform(tree, (node) =>
+      node.kind === "repeat" && node.item.kind !== "set" && node.max === Infinity
+        ? { ...node, max: Math.max(node.min, rounds) }
+        : node,
+    );
+    if (stackFrames(bounded) <= MAX_STACK_FRAMES) return bounded;
+  }
+  throw new PatternError("its repeated groups could overflow Java's stack; give them small counts, such as {1,10}");
+}
+
+/** Rewrites a tree from its leaves up. */
+function transform(node: PatternNode, change: (node: PatternNode) => PatternNode): PatternNode {
+  if ("items" in node) return change({ ...node, items: node.items.map((item) => transform(item, change)) });
+  return change("item" in node ? { ...node, item: transform(node.item, change) } : node);
+}
+
+function foldNode(node: PatternNode): PatternNode {
+  if (node.kind !== "set") return node;
+  const only = onlyCharacter(node);
+  if (only !== undefined) {
+    const items = [...foldCase(only)].map((c): PatternNode => ({ kind: "set", members: single(c), negated: false }));
+    return items.length === 1 && items[0] ? items[0] : { kind: "sequence", items };
+  }
+  const added: (readonly [number, number])[] = [];
+  for (const [from, to] of node.members) {
+    // Such a range comes from \W, \D or \S, which hold no case.
+    if (to > LAST_CASED && from < 0x80) continue;
+    for (let point = from; point <= Math.min(to, LAST_CASED); point++) {
+      const character = String.fromCodePoint(point);
+      const folded = foldCase(character);
+      if (folded !== character && [...folded].length === 1) added.push(...single(folded));
+    }
+  }
+  return { ...node, members: union([...node.members, ...added]) };
+}
+
+/** `(a|b)*` as `[ab]*` needs no stack. */
+function mergeCharacters(node: PatternNode): PatternNode {
+  if (node.kind !== "choice" || !node.items.every((item) => item.kind === "set")) return node;
+  const members = node.items.flatMap((item) => (item.negated ? complement(item.members) : item.members));
+  return { kind: "set", members: union(members), negated: false };
+}
+
+function checkLookbehind(node: PatternNode): PatternNode {
+  const isPlain = (part: PatternNode): boolean => {
+    if ("items" in part) return part.items.every(isPlain);
+    if (part.kind === "repeat") return part.item.kind === "set" && part.max < Infinity && isPlain(part.item);
+    return part.kind === "set" ? !part.negated && (part.members.at(-1)?.[1] ?? 0) < 0xd800 : part.kind === "anchor";
+  };
+  if (node.kind !== "look" || !node.opener.includes("<") || isPlain(node.item)) return node;
+  throw new PatternError(
+    'Java and JavaScript read this look-behind differently; use no ".", "*", "+" or "[^...]" in it',
+  );
+}
+
+function write(node: PatternNode, engine: Engine): string {
+  const grouped = (item: PatternNode): string => `(?:${write(item, engine)})`;
+  switch (node.kind) {
+    case "set":
+      return writeSet(node, engine);
+    case "sequence":
+      return node.items.map((item) => (item.kind === "choice" ? grouped(item) : write(item, engine))).join("");
+    case "choice":
+      return node.items.map((item) => write(item, engine)).join("|");
+    case "repeat":
+      return (
+        (node.item.kind === "set" ? write(node.item, engine) : grouped(node.item)) + quantifier(node.min, node.max)
+      );
+    case "look":
+      return `${node.opener}${write(node.item, engine)})`;
+    case "anchor":
+      // Java's "$" also matches before a final line end, and its "\b" depends on the JDK.
+      return {
+        "^": "^",
+        $: engine === "java" ? "\\z" : "$",
+        b: String.raw`(?:(?<=\w)(?!\w)|(?<!\w)(?=\w))`,
+        B: String.raw`(?:(?<=\w)(?=\w)|(?<!\w)(?!\w)(?:^|(?=[^\uDC00-\uDFFF])|(?![\s\S])))`,
+      }[node.anchor];
+  }
+}
+
+function quantifier(min: number, max: number): string {
+  if (max === Infinity) return ["*", "+"][min] ?? `{${min},}`;
+  if (min === max) return `{${min}}`;
+  return max === 1 ? "?" : `{${min},${max}}`;
+}
+
+function writeSet(node: PatternNode & { kind: "set" }, engine: Engine): string {
+  const only = onlyCharacter(node);
+  if (only !== undefined) return writeCharacter(only, /[$()*+.?[\\\]^{|}]/, engine);
+  const is = (set: CharacterSet): boolean => String(set) === String(node.members);
+  if (engine === "java" && node.negated && is(LINE_ENDS)) return ".";
+  const shorthand = is(DIGITS) ? "\\d" : is(WORD) ? "\\w" : engine === "java" && is(SPACE) ? "\\s" : undefined;
+  if (shorthand) return node.negated ? shorthand.toUpperCase() : shorthand;
+  if (node.members.length === 0) return node.negated ? "[\\s\\S]" : "[^\\s\\S]";
+  const end = (point: number): string => writeCharacter(String.fromCodePoint(point), /[-[\\\]^]/, engine);
+  const ranges = node.members.map(([from, to]) => (from === to ? end(from) : `${end(from)}-${end(to)}`));
+  return `[${node.negated ? "^" : ""}${ranges.join("")}]`;
+}
+
+function writeCharacter(character: string, special: RegExp, engine: Engine): string {
+  if (special.test(character)) return `\\${character}`;
+  if (/[ -~\p{L}\p{N}]/u.test(character)) return character;
+  const hex = (character.codePointAt(0) ?? 0).toString(16).toUpperCase();
+  return engine === "java" ? `\\x{${hex}}` : `\\u{${hex}}`;
+}
+
+function onlyCharacter({ members, negated }: PatternNode & { kind: "set" }): string | undefined {
+  const [from, to] = members[0] ?? [];
+  return !negated && members.length === 1 && from !== undefined && from === to ? String.fromCodePoint(from) : undefined;
+}
