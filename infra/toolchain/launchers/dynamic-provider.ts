@@ -1,4 +1,4 @@
 // Stands in for pulumi-resource-pulumi-nodejs, which a Pulumi built from source lacks.
 import { sdkRequire } from "./sdk-require.ts";
 
-sdkRequire("@pulumi/pulumi/cmd/dynamic-provider").main(process.argv.slice(2));
+sdkRequire("@pulumi/pulumi/cmd/dynamic-provider");

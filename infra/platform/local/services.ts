@@ -1,0 +1,94 @@
+import { realpathSync } from "node:fs";
+import { join } from "node:path";
+import * as pulumi from "@pulumi/pulumi";
+import { getRootDirectory } from "@pulumi/pulumi/runtime/settings.js";
+import type {
+  FlinkConnection,
+  KafkaConnection,
+  PostgresConnection,
+  StorageConnection,
+} from "../../clients/connections.ts";
+import { DynamicResource } from "../../resources/dynamic.ts";
+import { ensureSluiceFolder, stackFolder } from "../../stack/paths.ts";
+import { type FlinkInputs, flinkCluster, flinkConnection } from "./flink-service.ts";
+import type { FlinkSettings } from "./flink-settings.ts";
+import { kafkaConnection, kafkaInputs } from "./kafka-service.ts";
+import { stackPorts } from "./ports.ts";
+import { postgresConnection, postgresInputs } from "./postgres-service.ts";
+
+type Options = pulumi.CustomResourceOptions;
+
+export interface LocalService<Connection> {
+  /** Plain values, known in a preview. */
+  readonly connection: Connection;
+  /** What must be up before it is used. */
+  readonly resources: pulumi.Resource[];
+}
+
+export interface LocalFlinkArgs {
+  /** The sum of all jobs' parallelism. The cluster gets more, in large steps. */
+  readonly slots: number;
+  /** Flink settings, over Sluice's. A change restarts the cluster, and its jobs resume from savepoints. */
+  readonly settings?: FlinkSettings;
+  readonly connections: pulumi.Input<FlinkInputs["connections"]>;
+  /** The broker and the storage, which jobs need in order to stop cleanly. */
+  readonly dependsOn?: readonly pulumi.Resource[];
+}
+
+/** One per program run, which Pulumi's root resource stands for. */
+const folderResources = new WeakMap<object, pulumi.Resource>();
+
+export async function localKafka(options?: Options): Promise<LocalService<KafkaConnection>> {
+  const folder = ownFolder();
+  const inputs = kafkaInputs(folder, await stackPorts(folder));
+  return { connection: kafkaConnection(inputs), resources: [declare("Kafka", "kafka", inputs, options)] };
+}
+
+export async function localStorage(options?: Options): Promise<LocalService<StorageConnection>> {
+  const path = join(ownFolder(), "checkpoints");
+  return { connection: { url: `file://${path}` }, resources: [declare("Storage", "storage", { path }, options)] };
+}
+
+/** The connection holds the password, so wrap it in `pulumi.secret` for an output. */
+export async function localPostgres(options?: Options): Promise<LocalService<PostgresConnection>> {
+  const folder = ownFolder();
+  const inputs = await postgresInputs(folder, await stackPorts(folder));
+  return { connection: postgresConnection(inputs), resources: [declare("Postgres", "postgres", inputs, options)] };
+}
+
+export async function localFlink(
+  args: LocalFlinkArgs,
+  options?: Options,
+): Promise<LocalService<FlinkConnection> & { readonly revision: string }> {
+  const folder = ownFolder();
+  const cluster = flinkCluster(folder, await stackPorts(folder), args.slots, args.settings);
+  const inputs = { ...cluster, connections: args.connections };
+  const resources = [declare("Flink", "flink", inputs, options), declare("Gateway", "gateway", inputs, options)];
+  return { connection: flinkConnection(cluster), resources, revision: cluster.revision };
+}
+
+function ownFolder(): string {
+  const root = realpathSync(getRootDirectory() || ".");
+  ensureSluiceFolder(root);
+  return stackFolder(root, pulumi.getStack());
+}
+
+function declare(type: string, name: string, inputs: object, options?: Options): pulumi.Resource {
+  const dependsOn = folderResource();
+  return new DynamicResource(
+    `Local${type}`,
+    `local-${name}`,
+    name,
+    { ...inputs },
+    pulumi.mergeOptions(options, { dependsOn }),
+  );
+}
+
+/** Every local service depends on the folder, so it is deleted last. */
+function folderResource(): pulumi.Resource {
+  const run = pulumi.runtime.getStackResource() ?? folderResources;
+  const resource =
+    folderResources.get(run) ?? new DynamicResource("LocalFolder", "local-folder", "folder", { folder: ownFolder() });
+  folderResources.set(run, resource);
+  return resource;
+}

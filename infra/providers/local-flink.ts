@@ -1,0 +1,7 @@
+import { type FlinkInputs, flinkServices } from "../platform/local/flink-service.ts";
+import { serviceProvider } from "../platform/local/service-provider.ts";
+
+export default serviceProvider((inputs: FlinkInputs) => {
+  const { jobmanager, taskmanager } = flinkServices(inputs);
+  return [jobmanager, taskmanager];
+});
