@@ -1,5 +1,6 @@
 import { isIP } from "node:net";
-import type { Format } from "./section.ts";
+import { parsePostgresUrl } from "../clients/postgres-url.ts";
+import { accepts, type Format } from "./section.ts";
 
 export const BROKER_LIST: Format = {
   expected: "host:port pairs with commas between them, such as broker-1:9092,broker-2:9092",
@@ -20,13 +21,8 @@ export const HTTP_URL: Format = {
 };
 
 export const POSTGRES_URL: Format = {
-  expected:
-    "a URL such as postgres://user:password@host:5432/database, with any of @ / ? # % in the password percent-encoded",
-  test(text) {
-    const url = URL.parse(text);
-    if (!url || !/^postgres(ql)?:$/.test(url.protocol) || /\s|#|%(?![\da-f]{2})/i.test(text)) return false;
-    return url.hostname !== "" && /^\/[^/@]+$/.test(url.pathname);
-  },
+  expected: "a URL such as postgresql://user:password@host:5432/database",
+  test: accepts(parsePostgresUrl),
 };
 
 export const CIDR: Format = {

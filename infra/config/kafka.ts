@@ -1,6 +1,6 @@
 import { X509Certificate } from "node:crypto";
 import { BROKER_LIST } from "./formats.ts";
-import { type Format, matching, type Section } from "./section.ts";
+import { accepts, type Format, matching, type Section } from "./section.ts";
 import type { KafkaConfig } from "./stack-config.ts";
 
 const MINUTE_MS = 60_000;
@@ -12,13 +12,7 @@ const MAX_TRANSACTION_TIMEOUT_MS = 24 * 24 * 60 * MINUTE_MS;
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 const PEM: Format = {
   expected: `the text of a PEM certificate, not its path; set it with "pulumi config set --path kafka.caCert < ca.pem"`,
-  test(text) {
-    try {
-      return (text.match(CERTIFICATE) ?? []).map((pem) => new X509Certificate(pem)).length > 0;
-    } catch {
-      return false;
-    }
-  },
+  test: accepts((text) => text.match(CERTIFICATE)?.map((pem) => new X509Certificate(pem))),
 };
 const CREDENTIAL = matching(/^\P{Cc}+$/u, "one line, with no control characters");
 const PRINCIPAL = matching(/^\w+:.*\{consumerId\}/, 'a principal that holds {consumerId}, such as "User:{consumerId}"');

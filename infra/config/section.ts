@@ -11,6 +11,17 @@ export function matching(pattern: RegExp, expected: string): Format {
   return { expected, test: (text) => pattern.test(text) };
 }
 
+/** A test that passes for whatever `parse` reads without throwing. */
+export function accepts(parse: (text: string) => unknown): Format["test"] {
+  return (text) => {
+    try {
+      return parse(text) !== undefined;
+    } catch {
+      return false;
+    }
+  };
+}
+
 /**
  * One mapping of the config. Each getter notes what is wrong with its key and then gives `undefined`, so that one
  * pass finds every problem. Any value may be a secret, so no message quotes one.

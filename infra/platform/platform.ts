@@ -1,11 +1,18 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { Connections } from "../clients/connections.ts";
+import type { PlannedTopic } from "../compile/routing-plan.ts";
 
 /** What the project asks of its services. */
 export interface PlatformNeeds {
   /** The sum of all jobs' parallelism. */
   readonly slots: number;
   readonly postgres: boolean;
+}
+
+/** A consumer's right to read one topic. */
+export interface ReadGrant {
+  readonly consumerId: string;
+  readonly topic: string;
 }
 
 /** A stack's services, wherever they run. */
@@ -21,4 +28,11 @@ export interface Platform {
   };
   /** Changes with every setting that restarts Flink, so that the preview shows the jobs restarting too. */
   readonly flinkRevision?: string;
+  /**
+   * Set where another provider creates and alters topics. That provider never deletes one: refusing a change, and
+   * deleting an ephemeral stack's topics, stay with Sluice's own resource, which `options` must depend on.
+   */
+  readonly manageTopic?: (name: string, topic: PlannedTopic, options: pulumi.CustomResourceOptions) => pulumi.Resource;
+  /** Set where the stack manages ACLs. Call it once, with every filter's consumer and output topic. */
+  readonly grantReads?: (grants: readonly ReadGrant[]) => void;
 }
