@@ -3,7 +3,8 @@ import { isKeyword, isSignificant, type Token, tokenize } from "./tokens.ts";
 export interface Statement {
   /** From its first word to its last, without the closing semicolon. Comments inside it are kept. */
   readonly text: string;
-  /** Where it starts in the script, counting from 1. */
+  /** Where it starts in the script. Lines and columns count from 1. */
+  readonly offset: number;
   readonly line: number;
   readonly column: number;
 }
@@ -16,7 +17,8 @@ export function splitStatements(script: string): Statement[] {
   const finish = (): void => {
     const [first, last] = [current[0], current.at(-1)];
     if (first && last) {
-      statements.push({ text: script.slice(first.offset, last.offset + last.text.length), ...locate(first.offset) });
+      const { offset } = first;
+      statements.push({ text: script.slice(offset, last.offset + last.text.length), offset, ...locate(offset) });
     }
     current = [];
   };

@@ -52,6 +52,11 @@ export function tableUses(statements: readonly string[]): TableUse[] {
   return tables.map((table) => ({ ...table, read: read.has(table.name), written: written.has(table.name) }));
 }
 
+/** The table that an INSERT writes. */
+export function insertTarget(statement: string): string {
+  return nameAt(significantTokens(statement), 2);
+}
+
 function opensTableReference(token: Token): boolean {
   return token.text === "," || ["FROM", "JOIN", "TABLE"].some((keyword) => isKeyword(token, keyword));
 }
