@@ -1,8 +1,8 @@
+import { OUTBOX_ROLES, type OutboxColumns, outboxStatements } from "../sql/outbox-feed.ts";
 import { LIMITS } from "./limits.ts";
 import type { Position } from "./model.ts";
 import { type ProblemLog, quoted } from "./problems.ts";
 import { described, flag, mapping, type Shape, scalar } from "./shape.ts";
-import { OUTBOX_ROLES, type OutboxColumns, outboxStatements } from "../sql/outbox-feed.ts";
 import type { SqlJob } from "./sql-job-model.ts";
 import { existingPublication, isPlainName, postgresTable } from "./sql-job-publications.ts";
 

@@ -69,12 +69,16 @@ function readSetting(statement: LocatedStatement, tokens: readonly Token[], scri
   } else log.error(statement, "write a setting as SET 'key' = 'value';");
 }
 
-function checkStatement(statement: LocatedStatement, tokens: readonly Token[], isTable: boolean, log: ProblemLog): void {
+function checkStatement(
+  statement: LocatedStatement,
+  tokens: readonly Token[],
+  isTable: boolean,
+  log: ProblemLog,
+): void {
   const at = (token: Token): Located => ({ file: statement.file, offset: statement.offset + token.offset });
   const next = tokens.find(
     (token, index) =>
-      index > 0 &&
-      ((isKeyword(token, "INSERT") && isKeyword(tokens[index + 1], "INTO")) || isKeyword(token, "CREATE")),
+      index > 0 && ((isKeyword(token, "INSERT") && isKeyword(tokens[index + 1], "INTO")) || isKeyword(token, "CREATE")),
   );
   if (next) return log.error(at(next), "a semicolon is missing before this statement");
   const curly = tokens.find((token) => /^[\u2018\u2019\u201c\u201d]$/.test(token.text));
@@ -82,7 +86,10 @@ function checkStatement(statement: LocatedStatement, tokens: readonly Token[], i
   if (!isTable) return;
   const select = tokens.find((token) => isKeyword(token, "SELECT"));
   if (select) {
-    log.error(at(select), "CREATE TABLE ... AS SELECT would start a job of its own; write a CREATE TABLE and an INSERT");
+    log.error(
+      at(select),
+      "CREATE TABLE ... AS SELECT would start a job of its own; write a CREATE TABLE and an INSERT",
+    );
   } else if (readTable(statement.text)?.options.connector === undefined) {
     log.error(statement, "this table needs options of the form WITH ('connector' = '...', 'key' = 'value')");
   }

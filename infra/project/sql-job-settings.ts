@@ -45,7 +45,9 @@ export function checkSettings(settings: readonly Setting[], log: ProblemLog): Re
 
 function flatten(node: YamlNode, key: string, { file, offset }: Located, log: ProblemLog): Setting[] {
   if (node.kind === "mapping") {
-    return [...node.entries].flatMap(([name, entry]) => flatten(entry.value, key ? `${key}.${name}` : name, entry.key, log));
+    return [...node.entries].flatMap(([name, entry]) =>
+      flatten(entry.value, key ? `${key}.${name}` : name, entry.key, log),
+    );
   }
   const value = text.read(node, log, quoted(key));
   if (value === undefined) return [];
