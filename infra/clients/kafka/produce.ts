@@ -1,6 +1,7 @@
 import { type CompressionAlgorithmValue, type MessageToProduce, murmur2, Producer } from "@platformatic/kafka";
 import { UserError } from "../../errors.ts";
 import type { KafkaConnection } from "../connections.ts";
+import { KafkaAdmin } from "./admin.ts";
 import { clientOptions } from "./options.ts";
 import { topicFailure } from "./topic-failure.ts";
 
@@ -28,8 +29,8 @@ export interface ProduceOptions {
 type Records = Iterable<OutgoingRecord> | AsyncIterable<OutgoingRecord>;
 type Message = MessageToProduce<Buffer, Buffer, Buffer, Buffer>;
 
-/** Half of a broker's default limit on a batch, which all of a request may be. */
 const REQUEST_BYTES = 512 * 1024;
+const BATCH_OVERHEAD_BYTES = 61;
 const RECORD_OVERHEAD_BYTES = 24;
 /** An idempotent producer would otherwise retry for ever. */
 const RETRIES = 8;
@@ -53,6 +54,7 @@ export class TopicWriter implements AsyncDisposable {
   readonly #producer: Producer;
   #sent = 0;
   #keyless = 0;
+  #requestBytes: number | undefined;
 
   constructor(connection: KafkaConnection, topic: string, options: ProduceOptions = {}) {
     this.#connection = connection;
@@ -67,12 +69,13 @@ export class TopicWriter implements AsyncDisposable {
   async send(records: Records): Promise<number> {
     const before = this.#sent;
     const partitions = await this.#partitionCount();
+    this.#requestBytes ??= await this.#largestRequest();
     let request: Message[] = [];
     let bytes = 0;
     for await (const record of records) {
       const message = this.#messageOf(record, partitions);
       const size = sizeOf(message);
-      if (bytes + size > REQUEST_BYTES) {
+      if (bytes + size > this.#requestBytes) {
         await this.#flush(request);
         [request, bytes] = [[], 0];
       }
@@ -92,6 +95,14 @@ export class TopicWriter implements AsyncDisposable {
     const count = topics.get(this.#topic)?.partitionsCount;
     if (!count) throw new UserError(`"${this.#topic}" is one of Kafka's internal topics`);
     return count;
+  }
+
+  /** A whole request may go to one partition as one batch, and the topic's size limit is on batches. */
+  async #largestRequest(): Promise<number> {
+    await using admin = new KafkaAdmin(this.#connection);
+    // Leave to write does not include leave to read the settings.
+    const config = await admin.topicConfig(this.#topic).catch(() => undefined);
+    return Math.min(REQUEST_BYTES, Number(config?.effective["max.message.bytes"] ?? Infinity) - BATCH_OVERHEAD_BYTES);
   }
 
   async #flush(messages: Message[]): Promise<void> {
