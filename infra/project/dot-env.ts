@@ -3,20 +3,19 @@ import { join } from "node:path";
 import { UserError } from "../errors.ts";
 import { readTextFile, TextError } from "./text-file.ts";
 
-const FILE = ".env";
 const SKIPPED = /[^\S\n]*(?:#.*)?(?:\n|$)/y;
 const ASSIGNMENT = /[^\S\n]*(?:export[^\S\n]+)?([A-Za-z_][\w.-]*)[^\S\n]*=(?:[^\S\n]+(?![\s#]))?/y;
 const QUOTED = /(?:"((?:[^"\\]|\\[\s\S])*)"|'([^']*)')[^\S\n]*(?:#.*)?(?:\n|$)/y;
 const BARE = /(?!["'\u2018\u201c])(.*)(?:\n|$)/y;
 
 /** The variables in the project's `.env`; none if there is no such file. Its errors never show a value. */
-export function readDotEnv(root: string): Record<string, string> {
-  const path = join(root, FILE);
+export function readDotEnv(root: string, file = ".env"): Record<string, string> {
+  const path = join(root, file);
   try {
     return existsSync(path) ? parseDotEnv(readTextFile(path)) : {};
   } catch (error) {
     if (!(error instanceof TextError)) throw error;
-    throw new UserError(`${FILE}:${error.line}: ${error.message}`);
+    throw new UserError(`${file}:${error.line}: ${error.message}`);
   }
 }
 

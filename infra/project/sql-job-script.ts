@@ -1,3 +1,4 @@
+import { likeTarget } from "../sql/columns.ts";
 import { splitStatements } from "../sql/split.ts";
 import { insertTarget, readTable } from "../sql/tables.ts";
 import { isKeyword, significantTokens, type Token, tokenize, unquote } from "../sql/tokens.ts";
@@ -74,7 +75,7 @@ function checkStatement(
   tokens: readonly Token[],
   isTable: boolean,
   log: ProblemLog,
-): void {
+): undefined {
   const at = (token: Token): Located => ({ file: statement.file, offset: statement.offset + token.offset });
   const next = tokens.find(
     (token, index) =>
@@ -86,12 +87,15 @@ function checkStatement(
   if (!isTable) return;
   const select = tokens.find((token) => isKeyword(token, "SELECT"));
   if (select) {
-    log.error(
+    return log.error(
       at(select),
-      "CREATE TABLE ... AS SELECT would start a job of its own; write a CREATE TABLE and an INSERT",
+      "CREATE TABLE ... AS SELECT starts a job of its own; write a CREATE TABLE and an INSERT",
     );
-  } else if (readTable(statement.text)?.options.connector === undefined) {
-    log.error(statement, "this table needs options of the form WITH ('connector' = '...', 'key' = 'value')");
+  }
+  // Sluice must see a table's connector to fill in its options, so LIKE cannot supply it.
+  const hasOptions = tokens.some((token, index) => isKeyword(token, "WITH") && tokens[index + 1]?.text === "(");
+  if ((hasOptions || likeTarget(tokens)) && readTable(statement.text)?.options.connector === undefined) {
+    log.error(statement, "this table needs options of its own, written WITH ('connector' = '...', 'key' = 'value')");
   }
 }
 

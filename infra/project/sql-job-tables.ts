@@ -1,4 +1,4 @@
-import { readSchema } from "../sql/columns.ts";
+import { readSchemas, type TableSchema } from "../sql/columns.ts";
 import { capturedTable, isKafkaTable, jdbcTable, topicsOf } from "../sql/connectors.ts";
 import { CDC_CONNECTOR, usesStackPostgres } from "../sql/postgres-options.ts";
 import { readTable, type TableUse, tableUses } from "../sql/tables.ts";
@@ -30,6 +30,7 @@ export function checkTables(script: Script, publications: readonly Publication[]
   const uses = tableUses([...script.definitions, ...script.inserts].map(({ text }) => text));
   const tables = uses.flatMap((use, at): Table | [] => (statements[at] ? { ...use, statement: statements[at] } : []));
 
+  const schemas = readSchemas(script.definitions.map(({ text }) => text));
   const names = new Set<string>();
   const captured = new Set<string>();
   for (const table of tables) {
@@ -37,7 +38,7 @@ export function checkTables(script: Script, publications: readonly Publication[]
     names.add(table.name);
     if (isKafkaTable(table.options)) checkKafka(table, log);
     else if (table.options.connector === CDC_CONNECTOR) checkCapture(table, publications, captured, log);
-    else if (usesStackPostgres(table.options)) checkJdbc(table, log);
+    else if (usesStackPostgres(table.options)) checkJdbc(table, schemas.get(table.name), log);
     if (table.options.password && !table.options.password.includes("${")) {
       log.warn(optionAt(table, "password"), "a password written here shows in previews; use a secret ${VARIABLE}");
     }
@@ -66,7 +67,12 @@ function checkKafka(table: Table, log: ProblemLog): void {
   }
 }
 
-function checkCapture(table: Table, publications: readonly Publication[], taken: Set<string>, log: ProblemLog): void {
+function checkCapture(
+  table: Table,
+  publications: readonly Publication[],
+  taken: Set<string>,
+  log: ProblemLog,
+): undefined {
   refuseFilledIn(table, FILLED_IN_FOR_CDC, log);
   const at = optionAt(table, "table-name");
   const name = capturedTable(table.options);
@@ -86,10 +92,10 @@ function checkCapture(table: Table, publications: readonly Publication[], taken:
   }
 }
 
-function checkJdbc(table: Table, log: ProblemLog): void {
+function checkJdbc(table: Table, schema: TableSchema | undefined, log: ProblemLog): undefined {
   const name = table.options["table-name"];
   if (!name) return log.error(table.statement, `table ${quoted(table.name)} needs the option 'table-name'; add it`);
-  const { columns, primaryKey } = readSchema(table.statement.text);
+  const { columns, primaryKey } = schema ?? { columns: [], primaryKey: [] };
   for (const column of columns.filter((each) => !isPlainName(each.name))) {
     const advice = "the connector does not quote names, so use letters, digits and `_`";
     log.error(table.statement, `a jdbc table cannot have the column ${quoted(column.name)}: ${advice}`);

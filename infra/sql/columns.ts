@@ -1,3 +1,4 @@
+import { createdName, nameAt } from "./tables.ts";
 import { isKeyword, significantTokens, type Token, unquote } from "./tokens.ts";
 
 export interface Column {
@@ -17,11 +18,36 @@ export interface TableSchema {
 const AFTER_TYPE = ["NOT", "NULL", "PRIMARY", "CONSTRAINT", "METADATA", "COMMENT"];
 const SYNONYMS: Readonly<Record<string, string>> = { INTEGER: "INT", DEC: "DECIMAL", NUMERIC: "DECIMAL" };
 
-/** The columns and the key that a CREATE TABLE statement declares. */
-export function readSchema(statement: string): TableSchema {
+/** The columns and the key of each table that the statements create, with those that it takes through LIKE. */
+export function readSchemas(statements: readonly string[]): Map<string, TableSchema> {
+  const schemas = new Map<string, TableSchema>();
+  for (const tokens of statements.map(significantTokens)) {
+    const name = createdName(tokens, "TABLE");
+    if (name === undefined) continue;
+    const own = readSchema(tokens);
+    const base = schemas.get(likeTarget(tokens) ?? "");
+    schemas.set(name, {
+      columns: [...(base?.columns ?? []), ...own.columns],
+      primaryKey: own.primaryKey.length > 0 ? own.primaryKey : (base?.primaryKey ?? []),
+    });
+  }
+  return schemas;
+}
+
+/** The table that a CREATE TABLE statement is LIKE. */
+export function likeTarget(tokens: readonly Token[]): string | undefined {
+  let depth = 0;
+  const at = tokens.findIndex((token) => {
+    depth += nesting(token, false);
+    return depth === 0 && isKeyword(token, "LIKE");
+  });
+  return at < 0 ? undefined : nameAt(tokens, at + 1);
+}
+
+function readSchema(tokens: readonly Token[]): TableSchema {
   const columns: Column[] = [];
   let primaryKey: string[] = [];
-  for (const item of schemaItems(significantTokens(statement))) {
+  for (const item of schemaItems(tokens)) {
     const [first, second] = item;
     if (!first || isKeyword(second, "AS") || (isKeyword(first, "WATERMARK") && isKeyword(second, "FOR"))) continue;
     const keyAt = item.findIndex((token, at) => isKeyword(token, "PRIMARY") && isKeyword(item[at + 1], "KEY"));
@@ -41,7 +67,12 @@ export function readSchema(statement: string): TableSchema {
 /** What stands between the commas of the list after the table's name. */
 function schemaItems(tokens: readonly Token[]): Token[][] {
   const open = tokens.findIndex((token) => token.text === "(");
-  if (open < 0 || ["WITH", "BY"].some((word) => isKeyword(tokens[open - 1], word))) return [];
+  if (
+    open < 0 ||
+    tokens.slice(0, open).some((token) => ["WITH", "BY", "LIKE"].some((word) => isKeyword(token, word)))
+  ) {
+    return [];
+  }
   const items: Token[][] = [[]];
   let depth = 0;
   for (const token of tokens.slice(open + 1)) {

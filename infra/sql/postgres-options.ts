@@ -13,6 +13,8 @@ const JDBC_PARAMETERS = {
   prepareThreshold: "0",
   // Lets text be written to jsonb, uuid, timestamptz and array columns.
   stringtype: "unspecified",
+  // Sends a batch as a few statements of many rows.
+  reWriteBatchedInserts: "true",
 };
 
 /** Whether a table with these options lives in the stack's database. A `jdbc` table with a `url` of its own does not. */

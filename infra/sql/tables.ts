@@ -86,14 +86,15 @@ function findWithClause(statement: string): WithClause | undefined {
   }
 }
 
-function createdName(tokens: readonly Token[], kind: "TABLE" | "VIEW"): string | undefined {
+/** The name that a CREATE TABLE or a CREATE VIEW gives. */
+export function createdName(tokens: readonly Token[], kind: "TABLE" | "VIEW"): string | undefined {
   const at = tokens.slice(0, 5).findIndex((token) => isKeyword(token, kind));
   if (!isKeyword(tokens[0], "CREATE") || at < 0) return undefined;
   return nameAt(tokens, isKeyword(tokens[at + 1], "IF") ? at + 4 : at + 1);
 }
 
 /** The last part of a name that may be qualified by catalog and database. */
-function nameAt(tokens: readonly Token[], start: number): string {
+export function nameAt(tokens: readonly Token[], start: number): string {
   let at = start;
   while (tokens[at + 1]?.text === ".") at += 2;
   const token = tokens[at];
