@@ -7,6 +7,7 @@ import {
   type TopicDeclaration,
   type TopicSettings,
 } from "../project/model.ts";
+import { deadLetterTopicOf } from "../project/names.ts";
 
 /** Kafka's default for `max.message.bytes`. */
 export const DEFAULT_MAX_MESSAGE_BYTES = 1_048_588;
@@ -15,12 +16,16 @@ export const METADATA_RESERVE_BYTES = 512;
 /** A compressed event can be far larger than its source topic's limit, and must still fit here. */
 const DEAD_LETTER_MESSAGE_BYTES = 8 * 1024 * 1024;
 const DEAD_LETTER_HEADROOM_BYTES = 64 * 1024;
+/** Room for the headers that say why and where from, and for Kafka's framing. */
+const DEAD_LETTER_HEADER_BYTES = 1024;
 
 /** The parts of a stack's config that shape topics and routing. */
 export interface RoutingOptions {
   readonly placement?: Placement;
   readonly topicPrefix?: string;
   readonly topicDefaults?: TopicSettings;
+  /** The project replaces SQL templates. */
+  readonly customTemplates?: boolean;
 }
 
 /** A topic as the broker will know it. */
@@ -48,6 +53,8 @@ export interface DeadLetterRoute {
   readonly topic: string;
   /** The smallest limit among the source's filters, so that an event is reported once however many refuse it. */
   readonly maxEventBytes: number;
+  /** A larger event gets a dead letter with headers only, so that it cannot stop the job. */
+  readonly maxLetterBytes: number;
 }
 
 export interface PlannedFilter {
@@ -82,13 +89,17 @@ export function planRouting(set: FilterSet, options: RoutingOptions = {}): Routi
   const sources = bySource.map(([name, filters]): PlannedSource => {
     const source = use(name);
     const room = Math.max(DEAD_LETTER_MESSAGE_BYTES, source.maxMessageBytes + DEAD_LETTER_HEADROOM_BYTES);
-    const deadLetterTopic = use(`${name}.dlq`, { "max.message.bytes": String(room) });
+    const deadLetterTopic = use(deadLetterTopicOf(name), { "max.message.bytes": String(room) });
     const limits = filters.map((filter) => maxEventBytes(use(filter.outputTopic)));
     return {
       topic: source.name,
       layout: set.topics.get(name)?.layout ?? DEFAULT_LAYOUT,
       filters: filters.map((filter) => planFilter(filter, use(filter.outputTopic), options)),
-      deadLetters: { topic: deadLetterTopic.name, maxEventBytes: limits.reduce((a, b) => Math.min(a, b)) },
+      deadLetters: {
+        topic: deadLetterTopic.name,
+        maxEventBytes: limits.reduce((a, b) => Math.min(a, b)),
+        maxLetterBytes: deadLetterTopic.maxMessageBytes - DEAD_LETTER_HEADER_BYTES,
+      },
     };
   });
   for (const name of set.topics.keys()) use(name);
@@ -121,7 +132,7 @@ function planFilter(filter: Filter, output: PlannedTopic, options: RoutingOption
   return {
     filter,
     // The shared function cannot run a project's own SQL.
-    placement: condition && usesCustomOperator(condition) ? "per-filter" : wanted,
+    placement: options.customTemplates || (condition && usesCustomOperator(condition)) ? "per-filter" : wanted,
     route: condition && {
       id,
       consumerId,

@@ -18,4 +18,6 @@ export const LIMITS = {
   operandCharacters: 1_000_000,
   pathSteps: 32,
   pathLength: 1024,
+  /** One event in a file of events; the file itself may have any size. */
+  eventBytes: 64 * 1024 * 1024,
 } as const;

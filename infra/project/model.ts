@@ -60,6 +60,16 @@ export interface TopicSettings {
   readonly config?: Readonly<Record<string, string>>;
 }
 
+/** A Postgres outbox table whose rows feed a topic. */
+export interface TopicFeed {
+  readonly at: Position;
+  readonly table: string;
+  /** An existing publication to read through. */
+  readonly publication?: string;
+  /** The table's own names for the outbox columns. */
+  readonly columns?: Readonly<Record<string, string>>;
+}
+
 export interface TopicDeclaration extends TopicSettings {
   readonly at: Position;
   readonly name: string;
@@ -68,6 +78,7 @@ export interface TopicDeclaration extends TopicSettings {
   /** Take it over if it exists already. */
   readonly adopt: boolean;
   readonly layout: EventLayout;
+  readonly from?: TopicFeed;
 }
 
 /** Everything that the filter files say, checked. */
@@ -76,6 +87,8 @@ export interface FilterSet {
   readonly filters: readonly Filter[];
   readonly topics: ReadonlyMap<string, TopicDeclaration>;
   readonly operators: CustomOperators;
+  /** Ids of filters that are off and lack a sound source or output topic. They are not in `filters`. */
+  readonly leftOut?: readonly string[];
 }
 
 export const DEFAULT_LAYOUT: EventLayout = { format: "json", mapFields: ["updatedAttributes"], jsonFields: [] };

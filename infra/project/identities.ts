@@ -1,0 +1,61 @@
+import type { FilterEntry } from "./filter-file.ts";
+import type { Position } from "./model.ts";
+import { formatPosition, type ProblemLog, quoted } from "./problems.ts";
+import type { Located } from "./source-file.ts";
+import { placeOf } from "./yaml-tree.ts";
+
+export interface NamedJob {
+  readonly name: string;
+  readonly at: Position;
+  readonly renamedFrom?: string;
+}
+
+interface Claim {
+  readonly name: string;
+  readonly owner: string;
+  readonly at: Located | Position;
+}
+
+/**
+ * Filters and SQL jobs share one name space, without regard to letter case, since names become file names.
+ * Gives the entries that keep their id: of two with one id, the one that is on.
+ */
+export function checkIdentities(
+  entries: readonly FilterEntry[],
+  jobs: readonly NamedJob[],
+  log: ProblemLog,
+): FilterEntry[] {
+  const names = new Map<string, Claim>();
+  const formerNames = new Map<string, Claim>();
+  for (const { name, at } of jobs) names.set(name.toLowerCase(), { name, at, owner: "SQL job" });
+
+  const onFirst = entries.toSorted((a, b) => Number(b.enabled) - Number(a.enabled));
+  const kept = onFirst.filter(({ id, node, enabled }) => {
+    if (id === undefined) return false;
+    const other = names.get(id.toLowerCase());
+    if (!other) return names.set(id.toLowerCase(), { name: id, at: placeOf(node, "id"), owner: "filter" });
+    const clash = other.name === id ? "is already used by" : `differs only in letter case from ${quoted(other.name)},`;
+    const message = `the id ${quoted(id)} ${clash} the ${other.owner} at ${formatPosition(other.at)}; choose another`;
+    return log.forFilter(enabled).error(placeOf(node, "id"), message);
+  });
+
+  // These stay errors in a filter that is off, which would otherwise take over another's position.
+  const claimFormer = (name: string, former: string | undefined, at: Located | Position): void => {
+    if (former === undefined) return;
+    const [live, rival] = [names.get(former.toLowerCase()), formerNames.get(former)];
+    formerNames.set(former, { name, at, owner: name });
+    if (former === name) {
+      log.error(at, "`renamedFrom` is the present name; give the former one, or remove it");
+    } else if (live && live.name !== name) {
+      const user = `the ${live.owner} at ${formatPosition(live.at)}`;
+      log.error(at, `${quoted(former)} is still the name of ${user}; remove that, or remove \`renamedFrom\``);
+    } else if (rival) {
+      const user = `${quoted(rival.name)} at ${formatPosition(rival.at)}`;
+      log.error(at, `${user} is also renamed from ${quoted(former)}; only one can take over its position`);
+    }
+  };
+  for (const { name, renamedFrom, at } of jobs) claimFormer(name, renamedFrom, at);
+  for (const { filter, node } of kept)
+    if (filter) claimFormer(filter.id, filter.renamedFrom, placeOf(node, "renamedFrom"));
+  return kept;
+}
