@@ -78,10 +78,7 @@ export const fileShape = mapping(
   },
 );
 
-/** Published as schemas/filters.schema.json, for editors. */
 export const filterFileSchema: JsonSchema = {
-  $schema: "http://json-schema.org/draft-07/schema#",
-  title: "Sluice filter file",
   anyOf: [{ ...fileShape.schema, anyOf: [{ required: ["filters"] }, { required: ["topics"] }] }, FILTERS, FILTER],
   definitions: { filter: filterShape.schema, condition: conditionSchema },
 };

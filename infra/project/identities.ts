@@ -12,7 +12,7 @@ export interface NamedJob {
 
 interface Claim {
   readonly name: string;
-  readonly owner: string;
+  readonly owner: "filter" | "SQL job";
   readonly at: Located | Position;
 }
 
@@ -26,24 +26,36 @@ export function checkIdentities(
   log: ProblemLog,
 ): FilterEntry[] {
   const names = new Map<string, Claim>();
-  const formerNames = new Map<string, Claim>();
-  for (const { name, at } of jobs) names.set(name.toLowerCase(), { name, at, owner: "SQL job" });
+  const formerNames = new Map<string, Omit<Claim, "owner">>();
+  const claim = (claimed: Claim, ownLog: ProblemLog): boolean => {
+    const { name, at } = claimed;
+    const other = names.get(name.toLowerCase());
+    if (other) {
+      const clash =
+        other.name === name ? "is already used by" : `differs only in letter case from ${quoted(other.name)},`;
+      const noun = claimed.owner === "filter" ? "id" : "name";
+      ownLog.error(
+        at,
+        `the ${noun} ${quoted(name)} ${clash} the ${other.owner} at ${formatPosition(other.at)}; choose another`,
+      );
+    } else {
+      names.set(name.toLowerCase(), claimed);
+    }
+    return !other;
+  };
+  for (const { name, at } of jobs) claim({ name, at, owner: "SQL job" }, log);
 
   const onFirst = entries.toSorted((a, b) => Number(b.enabled) - Number(a.enabled));
-  const kept = onFirst.filter(({ id, node, enabled }) => {
-    if (id === undefined) return false;
-    const other = names.get(id.toLowerCase());
-    if (!other) return names.set(id.toLowerCase(), { name: id, at: placeOf(node, "id"), owner: "filter" });
-    const clash = other.name === id ? "is already used by" : `differs only in letter case from ${quoted(other.name)},`;
-    const message = `the id ${quoted(id)} ${clash} the ${other.owner} at ${formatPosition(other.at)}; choose another`;
-    return log.forFilter(enabled).error(placeOf(node, "id"), message);
-  });
+  const kept = onFirst.filter(
+    ({ id, node, enabled }) =>
+      id !== undefined && claim({ name: id, at: placeOf(node, "id"), owner: "filter" }, log.forFilter(enabled)),
+  );
 
   // These stay errors in a filter that is off, which would otherwise take over another's position.
   const claimFormer = (name: string, former: string | undefined, at: Located | Position): void => {
     if (former === undefined) return;
     const [live, rival] = [names.get(former.toLowerCase()), formerNames.get(former)];
-    formerNames.set(former, { name, at, owner: name });
+    formerNames.set(former, { name, at });
     if (former === name) {
       log.error(at, "`renamedFrom` is the present name; give the former one, or remove it");
     } else if (live && live.name !== name) {

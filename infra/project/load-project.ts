@@ -8,6 +8,8 @@ import { findFiles } from "./find-files.ts";
 import { checkIdentities } from "./identities.ts";
 import type { FilterSet, Problem } from "./model.ts";
 import { counted, formatProblem, ProblemLog } from "./problems.ts";
+import type { SqlJob } from "./sql-job-model.ts";
+import { loadSqlJobs, withFeedJobs } from "./sql-jobs.ts";
 import { checkTopicUsage } from "./topic-usage.ts";
 import { mergeTopics } from "./topics.ts";
 import { readYamlFile } from "./yaml-file.ts";
@@ -23,7 +25,7 @@ export interface LoadOptions {
 
 export interface Project {
   readonly filterSet: FilterSet;
-  readonly sqlJobs: readonly never[];
+  readonly sqlJobs: readonly SqlJob[];
   /** When one of these is an error, the rest is incomplete and must not be deployed. */
   readonly problems: readonly Problem[];
 }
@@ -43,11 +45,9 @@ export async function loadProject(root: string, options: LoadOptions = {}): Prom
   });
   if (schema) for (const document of documents) schema.check(document, log);
 
-  const jobs: never[] = [];
-  const topics = mergeTopics(
-    documents.flatMap((document) => document.topics),
-    log,
-  );
+  const written = loadSqlJobs(root, log);
+  const topics = mergeTopics([...documents.flatMap((document) => document.topics), ...written.topics], log);
+  const jobs = withFeedJobs(written.jobs, topics.values(), log);
   const entries = checkIdentities(
     documents.flatMap((document) => document.filters),
     jobs,

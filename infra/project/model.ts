@@ -1,5 +1,6 @@
 import type { CustomOperators } from "../filter/custom-operator.ts";
 import type { Condition, EventLayout, MetadataMode } from "../filter/syntax.ts";
+import type { TopicFeed } from "./sql-job-feed.ts";
 
 /** A place in a file. The path is relative to the project; lines and columns count from 1. */
 export interface Position {
@@ -58,16 +59,6 @@ export interface TopicSettings {
   readonly replicas?: number;
   /** Kafka's own settings; `retention` is already folded into `retention.ms`. */
   readonly config?: Readonly<Record<string, string>>;
-}
-
-/** A Postgres outbox table whose rows feed a topic. */
-export interface TopicFeed {
-  readonly at: Position;
-  readonly table: string;
-  /** An existing publication to read through. */
-  readonly publication?: string;
-  /** The table's own names for the outbox columns. */
-  readonly columns?: Readonly<Record<string, string>>;
 }
 
 export interface TopicDeclaration extends TopicSettings {

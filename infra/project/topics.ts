@@ -5,7 +5,7 @@ import { topicName } from "./names.ts";
 import { formatPosition, type ProblemLog, quoted } from "./problems.ts";
 import { choice, described, flag, integer, listOf, mapping, recordOf, type Shape, scalar, text } from "./shape.ts";
 import { type Located, positionOf } from "./source-file.ts";
-import { topicFeed } from "./topic-feed.ts";
+import { topicFeed } from "./sql-job-feed.ts";
 import { child, placeOf, type YamlNode } from "./yaml-tree.ts";
 
 const FOREVER = "-1";
@@ -29,7 +29,7 @@ const topic = mapping(
     format: described("What its events are. Default: json.", choice("json", "debezium-json")),
     mapFields: described("Flat maps whose keys may hold dots. Default: [updatedAttributes].", listOf(text)),
     jsonFields: described("Paths that hold JSON as text.", listOf(fieldPath)),
-    from: described("A Postgres outbox table, as schema.table, whose rows feed this topic.", topicFeed),
+    from: topicFeed,
   },
   { hints: { replicationFactor: "did you mean `replicas`?", retentionMs: "did you mean `retention`?" } },
 );
@@ -97,13 +97,12 @@ function declare({ name, at, settings, config }: TopicEntry, log: ProblemLog): T
   }: Settings = valuesOf(settings);
   if (external && adopt) log.error(at, "an `external` topic is never taken over; remove `adopt` or `external`");
   if (external && from) log.error(at, "Sluice does not feed an `external` topic; remove `from` or `external`");
-  const feed = from && { from: { ...from, at: positionOf(settings.get("from")?.at ?? at) } };
   const layout = {
     format: format ?? DEFAULT_LAYOUT.format,
     mapFields: mapFields ?? DEFAULT_LAYOUT.mapFields,
     jsonFields: jsonFields ?? DEFAULT_LAYOUT.jsonFields,
   };
-  return { at: positionOf(at), name, ...rest, config: valuesOf(config), external, adopt, layout, ...feed };
+  return { at: positionOf(at), name, ...rest, config: valuesOf(config), external, adopt, layout, from };
 }
 
 function valuesOf<T>(given: Given<T>): Record<string, T> {

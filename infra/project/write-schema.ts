@@ -1,6 +1,7 @@
-// `npm run schema` runs this after a change to the shapes of filter files.
+// `npm run schema` runs this after a change to the shapes of filter files or job.yaml.
 import { writeFileSync } from "node:fs";
-import { filterFileSchema } from "./filter-shapes.ts";
+import { PUBLISHED_SCHEMAS } from "./published-schemas.ts";
 
-const target = new URL("../../schemas/filters.schema.json", import.meta.url);
-writeFileSync(target, `${JSON.stringify(filterFileSchema, null, 2)}\n`);
+for (const [name, schema] of Object.entries(PUBLISHED_SCHEMAS)) {
+  writeFileSync(new URL(`../../schemas/${name}`, import.meta.url), `${JSON.stringify(schema, null, 2)}\n`);
+}

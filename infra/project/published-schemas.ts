@@ -1,0 +1,11 @@
+import { filterFileSchema } from "./filter-shapes.ts";
+import type { JsonSchema } from "./shape.ts";
+import { jobFileShape } from "./sql-jobs.ts";
+
+const $schema = "http://json-schema.org/draft-07/schema#";
+
+/** The files of `schemas/`, for editors. They come from the shapes that `validate` reads with. */
+export const PUBLISHED_SCHEMAS = {
+  "filters.schema.json": { $schema, title: "Sluice filter file", ...filterFileSchema },
+  "job.schema.json": { $schema, title: "Sluice job.yaml", ...jobFileShape.schema },
+} satisfies Record<string, JsonSchema>;
