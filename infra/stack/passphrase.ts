@@ -13,7 +13,11 @@ import { holdsSecrets, type PulumiProject, readSettings, stackSettingsFile } fro
 const SALT = "encryptionsalt";
 
 /** The file with Sluice's passphrase, unless this stack is to use one of the user's. */
-export async function generatedPassphrase(project: PulumiProject, stack: string, backend: Backend): Promise<string | undefined> {
+export async function generatedPassphrase(
+  project: PulumiProject,
+  stack: string,
+  backend: Backend,
+): Promise<string | undefined> {
   const { PULUMI_CONFIG_PASSPHRASE, PULUMI_CONFIG_PASSPHRASE_FILE } = process.env;
   // State that others share must not be locked with a passphrase that only this machine has.
   if (PULUMI_CONFIG_PASSPHRASE !== undefined || PULUMI_CONFIG_PASSPHRASE_FILE || !backend.folder) return undefined;

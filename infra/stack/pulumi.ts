@@ -140,5 +140,9 @@ async function settingsArguments(workspace: Workspace, args: readonly string[]):
 }
 
 function failure(printed: string): UserError {
-  return new UserError(stripVTControlCharacters(printed).trim().replace(/^error: /, ""));
+  return new UserError(
+    stripVTControlCharacters(printed)
+      .trim()
+      .replace(/^error: /, ""),
+  );
 }

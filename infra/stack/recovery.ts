@@ -30,7 +30,9 @@ export async function clearDeadLocks({ backend, project, stack }: Workspace): Pr
     }
     // After a reboot, the id may belong to some other program.
     if (listProcesses().some(({ pid, command }) => pid === lock.pid && /pulumi/i.test(command))) {
-      throw new UserError(`another run of Pulumi (pid ${lock.pid}) is changing the stack ${stack}. Wait for it to end.`);
+      throw new UserError(
+        `another run of Pulumi (pid ${lock.pid}) is changing the stack ${stack}. Wait for it to end.`,
+      );
     }
     for (const file of [name, `${name}.attrs`]) await rm(join(folder, file), { force: true });
     console.error(`Cleared the lock of a run that was killed (pid ${lock.pid}).`);

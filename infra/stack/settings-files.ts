@@ -30,7 +30,10 @@ export function stackSettingsFile({ root, settings }: PulumiProject, stack: stri
 /** Every value is kept as text, so a copy is written as the file was. A missing file is an empty one. */
 export function readSettings(file: string): Document {
   try {
-    const document = parseDocument(existsSync(file) ? readTextFile(file) : "", { schema: "failsafe", prettyErrors: false });
+    const document = parseDocument(existsSync(file) ? readTextFile(file) : "", {
+      schema: "failsafe",
+      prettyErrors: false,
+    });
     const [error] = document.errors;
     if (!error && !isMap(document.contents) && document.toJS()) throw new UserError("must hold keys and their values");
     if (!error) return document;

@@ -1,13 +1,22 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { stringify } from "yaml";
 import type { Connections } from "../../infra/clients/connections.ts";
 import { removeStackFolder } from "../../infra/platform/local/stack-folder.ts";
-import { cancelJobsOf, createDatabase, dropDatabase, deleteTopicsOf } from "./leftovers.ts";
+import { cancelJobsOf, createDatabase, deleteTopicsOf, dropDatabase } from "./leftovers.ts";
 import { sharedServices } from "./services.ts";
 
 export const CHECKOUT: string = realpathSync(join(import.meta.dirname, "..", ".."));
@@ -106,7 +115,8 @@ export class TestProject implements AsyncDisposable {
   /** Changes some keys and writes the stack's config anew, without what "pulumi config set" has put there. */
   configure(config: Config): void {
     this.#config = { ...this.#config, ...config };
-    if (Object.keys(this.#config).length > 0) this.write({ [`Pulumi.${this.stack}.yaml`]: stringify({ config: this.#config }) });
+    if (Object.keys(this.#config).length > 0)
+      this.write({ [`Pulumi.${this.stack}.yaml`]: stringify({ config: this.#config }) });
   }
 
   /** Runs the command line exactly as given. */

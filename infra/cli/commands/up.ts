@@ -8,7 +8,11 @@ export function register(program: Command): void {
     .addOption(stackOption())
     .option("-y, --yes", "go ahead without asking")
     .option("--allow <token>", "agree to a step that was refused, by the token that it gave (repeatable)", collect)
-    .option("--reset <job>", "drop a job's state and start it afresh, which may repeat or skip events (repeatable)", collect)
+    .option(
+      "--reset <job>",
+      "drop a job's state and start it afresh, which may repeat or skip events (repeatable)",
+      collect,
+    )
     .action(async (options) => (await import("../../stack/operations.ts")).up(options));
 }
 
