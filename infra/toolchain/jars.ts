@@ -2,10 +2,9 @@ import { readFileSync } from "node:fs";
 import { readdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf, UserError } from "../errors.ts";
-import { cached, contentKey, exclusively } from "./cache.ts";
-import { findJava, findMaven } from "./prerequisites.ts";
-import { withProgress } from "./progress.ts";
-import { runTool } from "./run-tool.ts";
+import { cached, contentKey } from "./cache.ts";
+import { runMaven } from "./maven.ts";
+import { findJava } from "./prerequisites.ts";
 
 const TITLES = { kafka: "Kafka", flink: "Flink and its connectors", s3: "Flink's S3 plugin" } as const;
 
@@ -21,19 +20,10 @@ export function jarsKey(set: JarSet): string {
 export function ensureJars(set: JarSet): Promise<string> {
   return cached(`${set}-${jarsKey(set)}`, async (folder) => {
     findJava();
-    const maven = findMaven();
-    const pom = join(folder, "pom.xml");
-    await writeFile(pom, readPom(set));
-    const args = ["--batch-mode", "--quiet", "--strict-checksums", "--file", pom, `-Djars=${folder}`, "package"];
-    try {
-      // Before version 3.9, two Mavens can damage the local repository that they share.
-      await exclusively("maven", () =>
-        withProgress(`Downloading ${TITLES[set]} (once)`, () => runTool(maven, args, { cwd: folder })),
-      );
-    } catch (error) {
-      const advice = "Check the network, and any proxy or mirror in ~/.m2/settings.xml.";
-      throw new UserError(`could not download ${TITLES[set]}. ${advice}\n${messageOf(error)}`);
-    }
+    await writeFile(join(folder, "pom.xml"), readPom(set));
+    await runMaven(`Downloading ${TITLES[set]} (once)`, folder, [`-Djars=${folder}`, "package"]).catch((error) => {
+      throw new UserError(`could not download ${TITLES[set]}. ${messageOf(error)}`);
+    });
     await rm(join(folder, "target"), { recursive: true, force: true });
   });
 }
