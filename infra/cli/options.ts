@@ -1,4 +1,7 @@
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { readTimestamp } from "../filter/values.ts";
+import type { StartFrom } from "../project/model.ts";
+import { parseDuration } from "../time.ts";
 
 export function stackOption(): Option {
   return new Option("-s, --stack <name>", "the stack to work on").default("dev").argParser((name) => {
@@ -14,4 +17,27 @@ export function configOption(): Option {
 export function positiveInteger(text: string): number {
   if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
   throw new InvalidArgumentError("Give a whole number above 0.");
+}
+
+/** The options that `up` and `preview` share. */
+export function withChangeOptions(command: Command): Command {
+  return command
+    .addOption(stackOption())
+    .option("--allow <token>", "agree to a step that was refused, by the token that it gave (repeatable)", collect)
+    .option("--reset <job>", "drop a job's state and start it afresh, which may repeat events (repeatable)", collect)
+    .option("--template-dir <dir>", "a folder of your own SQL templates, in place of sluice:templateDir");
+}
+
+/** A place in a topic. */
+export function moment(text: string): StartFrom {
+  const word = text.toLowerCase();
+  if (word === "earliest" || word === "latest") return word;
+  const ago = word === "now" ? 0 : parseDuration(word.replace(/^(now)?-/, ""));
+  const epochMs = ago === undefined ? readTimestamp(text) : Date.now() - ago;
+  if (epochMs !== undefined) return Math.max(0, epochMs);
+  throw new InvalidArgumentError("Give earliest, latest, a time such as 2025-01-31T09:00:00Z, or an age such as 2h.");
+}
+
+function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
 }

@@ -47,6 +47,8 @@ export interface SchemaRegistryConnection {
   readonly password?: string;
 }
 
+export type ServiceKind = "kafka" | "flink" | "postgres" | "schemaRegistry";
+
 export interface Connections {
   /** `<project>/<stack>`: it starts every job name, and keeps apart stacks that share services. */
   readonly scope: string;
@@ -55,4 +57,6 @@ export interface Connections {
   readonly storage: StorageConnection;
   readonly postgres?: PostgresConnection;
   readonly schemaRegistry?: SchemaRegistryConnection;
+  /** The services that are the stack's own processes on this machine. */
+  readonly local?: readonly ServiceKind[];
 }

@@ -70,6 +70,10 @@ export class FlinkClient {
     return this.request<CheckpointSummary>("GET", `/jobs/${id}/checkpoints`).catch(absentIfNotReady);
   }
 
+  async checkpointInterval(id: string): Promise<number> {
+    return (await this.request<{ interval: number }>("GET", `/jobs/${id}/checkpoints/config`)).interval;
+  }
+
   async lastFailure(id: string): Promise<JobFailure | undefined> {
     type History = { exceptionHistory: { entries: { stacktrace: string; timestamp: number }[] } };
     const history = await this.request<History>("GET", `/jobs/${id}/exceptions?maxExceptions=1`).catch(
@@ -79,14 +83,15 @@ export class FlinkClient {
     return entry && { time: entry.timestamp, cause: rootCause(entry.stacktrace) };
   }
 
-  /** The metrics of a vertex whose names pass `wanted`, each summed over its subtasks. */
-  async metricSums(id: string, vertex: string, wanted: (name: string) => boolean): Promise<Map<string, number>> {
-    const route = `/jobs/${id}/vertices/${vertex}/subtasks/metrics`;
-    const names = (await this.request<{ id: string }[]>("GET", route)).map((metric) => metric.id).filter(wanted);
+  /** The values of one subtask's metrics whose names pass `wanted`. */
+  async metrics(id: string, vertex: string, subtask: number, wanted: RegExp): Promise<Map<string, string>> {
+    const route = `/jobs/${id}/vertices/${vertex}/subtasks/${subtask}/metrics`;
+    const all = await this.request<{ id: string }[]>("GET", route);
+    const names = all.map((metric) => metric.id).filter((name) => wanted.test(name));
     if (names.length === 0) return new Map();
-    const query = `?agg=sum&get=${names.map(encodeURIComponent).join(",")}`;
-    const sums = await this.request<{ id: string; sum: number }[]>("GET", route + query);
-    return new Map(sums.map((metric) => [metric.id, metric.sum]));
+    const query = `?get=${names.map(encodeURIComponent).join(",")}`;
+    const values = await this.request<{ id: string; value: string }[]>("GET", route + query);
+    return new Map(values.map((metric) => [metric.id, metric.value]));
   }
 
   /** Asks for a checkpoint now, ahead of the interval. */

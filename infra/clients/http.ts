@@ -1,10 +1,18 @@
 import { codeOf, messageOf, UserError } from "../errors.ts";
-import type { FlinkConnection } from "./connections.ts";
+import type { FlinkConnection, ServiceKind } from "./connections.ts";
 
-const TIMEOUT_MS = 120_000;
+export const TIMEOUT_MS = 120_000;
+const LABELS = { restUrl: "Flink", gatewayUrl: "Flink's SQL Gateway" };
 
 /** The service gave no answer at all, so nothing is known of what it did. */
-export class UnreachableError extends UserError {}
+export class UnreachableError extends UserError {
+  readonly service: ServiceKind;
+
+  constructor(service: ServiceKind, message: string, cause: unknown) {
+    super(message, { cause });
+    this.service = service;
+  }
+}
 
 /** The service answered with an error; `details` is usually a Java stack trace. */
 export class ServiceError extends UserError {
@@ -19,28 +27,47 @@ export class ServiceError extends UserError {
 }
 
 export type JsonRequest = <T>(method: string, path: string, body?: unknown) => Promise<T>;
+export type TextRequest = (method: string, path: string, body?: unknown) => Promise<string>;
+
+export interface Answer {
+  readonly status: number;
+  readonly text: string;
+}
 
 /** JSON over HTTP to Flink's REST API or its SQL Gateway. */
 export function flinkRequests(connection: FlinkConnection, service: "restUrl" | "gatewayUrl"): JsonRequest {
-  const base = connection[service].replace(/\/+$/, "");
-  const label = service === "restUrl" ? "Flink" : "Flink's SQL Gateway";
-  return async <T>(method: string, path: string, body?: unknown): Promise<T> => {
-    const { status, text } = await send(method, base + path, body).catch((error: Error) => {
-      const reason = codeOf(error.cause) ?? messageOf(error.cause ?? error);
-      throw new UnreachableError(`cannot reach ${label} at ${base}: ${reason}`, { cause: error });
-    });
-    if (status >= 300) throw new ServiceError(status, errorText(text));
-    return JSON.parse(text || "{}");
+  const request = flinkTexts(connection, service);
+  return async (method, path, body) => {
+    const text = await request(method, path, body);
+    try {
+      return JSON.parse(text || "{}");
+    } catch {
+      throw new UserError(`${connection[service]} does not answer in JSON; is it really ${LABELS[service]}?`);
+    }
   };
 }
 
-async function send(method: string, url: string, body: unknown): Promise<{ status: number; text: string }> {
-  const response = await fetch(url, {
-    method,
-    headers: { "content-type": "application/json" },
-    body: body === undefined ? undefined : JSON.stringify(body),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  });
+export function flinkTexts(connection: FlinkConnection, service: "restUrl" | "gatewayUrl"): TextRequest {
+  const base = connection[service].replace(/\/+$/, "");
+  const { kubernetes } = connection;
+  return async (method, path, body) => {
+    const json = body === undefined ? undefined : JSON.stringify(body);
+    const sent = kubernetes
+      ? (await import("./kubernetes-proxy.ts")).sendThroughProxy(kubernetes, method, base + path, json)
+      : send(method, base + path, json);
+    const { status, text } = await sent.catch((error: Error) => {
+      if (error instanceof UserError) throw error;
+      const reason = codeOf(error.cause ?? error) ?? messageOf(error.cause ?? error);
+      throw new UnreachableError("flink", `cannot reach ${LABELS[service]} at ${base}: ${reason}`, error);
+    });
+    if (status >= 300) throw new ServiceError(status, errorText(text));
+    return text;
+  };
+}
+
+async function send(method: string, url: string, body: string | undefined): Promise<Answer> {
+  const headers = { "content-type": "application/json" };
+  const response = await fetch(url, { method, headers, body, signal: AbortSignal.timeout(TIMEOUT_MS) });
   return { status: response.status, text: await response.text() };
 }
 

@@ -1,9 +1,7 @@
 import { gzipSync } from "node:zlib";
 import type { EventLayout } from "../filter/syntax.ts";
+import type { Offsets } from "../offsets.ts";
 import type { DeadLetterRoute, Route } from "./routing-plan.ts";
-
-/** An offset for each partition, by its number. A partition that is not listed counts as 0. */
-export type Offsets = Readonly<Record<string, number>>;
 
 interface Starting {
   /** Events below these offsets are ignored: another job has dealt with them. */
@@ -80,5 +78,5 @@ function createSource(topic: string): string {
 
 /** Base64 keeps users' text away from SQL, from YAML-parsed settings and from variable substitution. */
 function encodeRules(rules: RuleSet): string {
-  return `v${RULES_VERSION}.${gzipSync(JSON.stringify(rules)).toString("base64url")}`;
+  return `v${RULES_VERSION}.${gzipSync(JSON.stringify(rules), { level: 3 }).toString("base64url")}`;
 }

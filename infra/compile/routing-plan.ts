@@ -60,6 +60,9 @@ export interface DeadLetterRoute {
 export interface PlannedFilter {
   readonly filter: Filter;
   readonly placement: Placement;
+  /** Its SQL comes in part from the project's own templates or operators. */
+  readonly custom: boolean;
+  readonly outputTopic: string;
   /** Absent only when the filter is off and its conditions are faulty. */
   readonly route?: Route;
 }
@@ -129,10 +132,13 @@ export function planTopic(
 function planFilter(filter: Filter, output: PlannedTopic, options: RoutingOptions): PlannedFilter {
   const { id, consumerId, condition, metadata } = filter;
   const wanted = filter.placement ?? options.placement ?? "per-filter";
+  const custom = Boolean(options.customTemplates || (condition && usesCustomOperator(condition)));
   return {
     filter,
     // The shared function cannot run a project's own SQL.
-    placement: options.customTemplates || (condition && usesCustomOperator(condition)) ? "per-filter" : wanted,
+    placement: custom ? "per-filter" : wanted,
+    custom,
+    outputTopic: output.name,
     route: condition && {
       id,
       consumerId,

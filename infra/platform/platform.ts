@@ -26,13 +26,17 @@ export interface Platform {
     readonly storage: readonly pulumi.Resource[];
     readonly postgres: readonly pulumi.Resource[];
   };
+  /** Whether removing a topic deletes its events. */
+  readonly ephemeral: boolean;
+  /** How often jobs take checkpoints, and so commit their output. */
+  readonly checkpointIntervalMs: number;
   /** Changes with every setting that restarts Flink, so that the preview shows the jobs restarting too. */
   readonly flinkRevision?: string;
   /**
    * Set where another provider creates and alters topics. That provider never deletes one: refusing a change, and
    * deleting an ephemeral stack's topics, stay with Sluice's own resource, which `options` must depend on.
    */
-  readonly manageTopic?: (name: string, topic: PlannedTopic, options: pulumi.CustomResourceOptions) => pulumi.Resource;
+  readonly manageTopic?: (topic: PlannedTopic, options: pulumi.CustomResourceOptions) => pulumi.Resource;
   /** Set where the stack manages ACLs. Call it once, with every filter's consumer and output topic. */
   readonly grantReads?: (grants: readonly ReadGrant[]) => void;
 }

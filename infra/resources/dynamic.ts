@@ -1,5 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 
+/** `definitions` holds nothing secret, but is for programs: in a preview it would bury what is written for people. */
+const SECRET_INPUTS = ["connections", "secrets", "definitions"];
+
 /**
  * A dynamic resource whose code is `providers/<kind>.ts`.
  *
@@ -10,7 +13,7 @@ import * as pulumi from "@pulumi/pulumi";
 export class DynamicResource extends pulumi.CustomResource {
   constructor(type: string, kind: string, name: string, inputs: pulumi.Inputs, options?: pulumi.CustomResourceOptions) {
     // Providers echo their inputs as outputs, and get secrets as plain text.
-    const additionalSecretOutputs = ["connections", "secrets"].filter((key) => inputs[key] !== undefined);
+    const additionalSecretOutputs = SECRET_INPUTS.filter((key) => inputs[key] !== undefined);
     const secrets = Object.fromEntries(additionalSecretOutputs.map((key) => [key, pulumi.secret(inputs[key])]));
     super(
       `pulumi-nodejs:dynamic/sluice:${type}`,

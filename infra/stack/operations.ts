@@ -1,6 +1,8 @@
 import { UserError } from "../errors.ts";
 import { removeStackFolder } from "../platform/local/stack-folder.ts";
-import { ALLOW_VARIABLE } from "../providers/host/allowances.ts";
+import { loadCheckedProject } from "../project/load-project.ts";
+import { TEMPLATE_VARIABLE } from "../project/templates.ts";
+import { ALLOW_VARIABLE, resetNow } from "../providers/host/allowances.ts";
 import { installLocalTools } from "./local-tools.ts";
 import { stackFolder } from "./paths.ts";
 import { ensureStack, invoke, openWorkspace, type PulumiOptions, type PulumiResult, type Workspace } from "./pulumi.ts";
@@ -19,11 +21,13 @@ export interface UpOptions extends OperationOptions {
   readonly allow?: readonly string[];
   /** Jobs that are to give up their state. */
   readonly reset?: readonly string[];
+  /** In place of `sluice:templateDir`. */
+  readonly templateDir?: string;
   /** One line per resource on standard error, in place of the detailed diff. */
   readonly brief?: boolean;
 }
 
-export interface PreviewOptions extends PulumiOptions, Pick<UpOptions, "allow" | "reset"> {
+export interface PreviewOptions extends PulumiOptions, Pick<UpOptions, "allow" | "reset" | "templateDir"> {
   /** More for `pulumi preview`, such as `--diff` or `--json`. */
   readonly args?: readonly string[];
   /** Return what Pulumi prints, rather than show it. */
@@ -34,8 +38,10 @@ export interface PreviewOptions extends PulumiOptions, Pick<UpOptions, "allow" |
 export async function up(options: UpOptions): Promise<void> {
   requireConsent("up", options);
   const workspace = await openForProgram(options);
+  // Mistakes in the files are shown in a second, and not after minutes of downloads.
+  await checkProjectFiles(workspace);
   await installLocalTools(workspace);
-  await recover(workspace, "other");
+  await recover(workspace);
   await operate(workspace, "up", options, options.brief ? ["--suppress-outputs"] : ["--diff"]);
 }
 
@@ -50,28 +56,36 @@ export async function preview(options: PreviewOptions): Promise<PulumiResult> {
 export async function refresh(options: OperationOptions): Promise<void> {
   requireConsent("refresh", options);
   const workspace = await openWorkspace(options);
-  await recover(workspace, "other");
+  await recover(workspace);
   await operate(workspace, "refresh", options, ["--diff", ...(options.yes ? ["--skip-preview"] : [])]);
 }
 
 export async function destroy(options: OperationOptions): Promise<void> {
   requireConsent("destroy", options);
   const workspace = await openWorkspace(options);
-  await recover(workspace, "destroy");
+  await recover(workspace);
   await operate(workspace, "destroy", options, []);
   // A stack that was only previewed has a folder that Pulumi knows nothing of.
   await removeStackFolder(stackFolder(workspace.project.root, options.stack));
 }
 
 async function openForProgram(options: UpOptions): Promise<Workspace> {
-  const allowed = [process.env[ALLOW_VARIABLE], ...(options.allow ?? [])].filter(Boolean);
-  return openWorkspace({ ...options, env: { ...options.env, [ALLOW_VARIABLE]: allowed.join(",") } });
+  const resets = (options.reset ?? []).map(resetNow);
+  const allowed = [process.env[ALLOW_VARIABLE], ...(options.allow ?? []), ...resets].filter(Boolean);
+  const templates = options.templateDir && { [TEMPLATE_VARIABLE]: options.templateDir };
+  return openWorkspace({ ...options, env: { ...options.env, ...templates, [ALLOW_VARIABLE]: allowed.join(",") } });
 }
 
-async function recover(workspace: Workspace, next: "destroy" | "other"): Promise<void> {
+async function checkProjectFiles({ project }: Workspace): Promise<void> {
+  await loadCheckedProject(project.root, {}, ignoreSinceTheProgramWarns);
+}
+
+function ignoreSinceTheProgramWarns(): void {}
+
+async function recover(workspace: Workspace): Promise<void> {
   await ensureStack(workspace);
   await clearDeadLocks(workspace);
-  await settlePendingOperations(workspace, next);
+  await settlePendingOperations(workspace);
 }
 
 async function operate(workspace: Workspace, command: string, options: UpOptions, flags: string[]): Promise<void> {

@@ -40,10 +40,10 @@ export async function clearDeadLocks({ backend, project, stack }: Workspace): Pr
 }
 
 /**
- * Pulumi cannot know how far an interrupted step got, but Sluice's providers can repeat any step. Before a destroy,
- * a resource that was being created is recorded as made, so that it is removed too.
+ * Pulumi cannot know how far an interrupted step got, but Sluice's providers can repeat any step. A resource that
+ * was being created is recorded as interrupted: the next run finishes it, or removes it if it is no longer wanted.
  */
-export async function settlePendingOperations(workspace: Workspace, next: "destroy" | "other"): Promise<void> {
+export async function settlePendingOperations(workspace: Workspace): Promise<void> {
   const { backend, project, stack } = workspace;
   // Where the locks cannot be read, the operations may belong to a run that is still working.
   if (!backend.folder) return;
@@ -57,8 +57,11 @@ export async function settlePendingOperations(workspace: Workspace, next: "destr
   const known = new Set(resources.map(({ urn }: { urn: string }) => urn));
   const created = operations.filter(({ type, resource }) => type === "creating" && !known.has(resource.urn));
   const byUrn = new Map(created.map(({ resource }) => [resource.urn, resource]));
-  const made = [...byUrn.values()].map((resource) => ({ ...resource, id: randomUUID(), outputs: resource.inputs }));
-  const deployment = { ...rest, resources: next === "destroy" ? [...resources, ...made] : resources };
+  const made = [...byUrn.values()].map((resource) => {
+    const inputs = { ...resource.inputs, interrupted: true };
+    return { ...resource, id: randomUUID(), inputs, outputs: inputs };
+  });
+  const deployment = { ...rest, resources: [...resources, ...made] };
   const folder = await mkdtemp(join(tmpdir(), "sluice-"));
   try {
     await writeFile(join(folder, "state.json"), JSON.stringify({ ...state, deployment }));

@@ -4,18 +4,15 @@ import {
   ConfigSources,
   FetchIsolationLevels,
   IncrementalAlterConfigOperationTypes,
-  initProducerIdV2,
   ListOffsetTimestamps,
-  listTransactionsV0,
 } from "@platformatic/kafka";
 import { messageOf } from "../../errors.ts";
+import type { Offsets } from "../../offsets.ts";
 import { waitFor } from "../../time.ts";
 import type { KafkaConnection } from "../connections.ts";
-import { hasKafkaError, kafkaFailure } from "./errors.ts";
+import { kafkaFailure } from "./errors.ts";
 import { clientOptions } from "./options.ts";
-
-/** An offset for each partition of one topic. */
-export type Offsets = Readonly<Record<string, number>>;
+import { endOpenTransactions, listTransactions } from "./transactions.ts";
 
 export interface TopicShape {
   /** Kafka's own id, which tells a topic from an earlier one of the same name. */
@@ -146,21 +143,21 @@ export class KafkaAdmin implements AsyncDisposable {
     });
   }
 
-  /** Aborts the open transactions whose ids start so; they would hold up every read-committed consumer. */
-  abortTransactions(prefix: string): Promise<void> {
-    return this.#try("abort open transactions", async () => {
+  /** Ends the open transactions whose ids start so; they would hold up every read-committed consumer. */
+  endTransactions(prefix: string, shouldCommit: (id: string) => boolean = () => false): Promise<void> {
+    return this.#try("end open transactions", async () => {
       for (const broker of (await this.#admin.connectToBrokers()).values()) {
-        // Each broker lists the transactions that it coordinates.
-        const { transactionStates } = await listTransactionsV0.api.async(broker, ["Ongoing"], [], -1n, null);
-        for (const { transactionalId } of transactionStates.filter((open) => open.transactionalId.startsWith(prefix))) {
-          await waitFor({ what: `transaction ${transactionalId} to abort`, ...SETTLE }, () =>
-            initProducerIdV2.api.async(broker, transactionalId, SETTLE.timeoutMs).catch((error) => {
-              if (!hasKafkaError(error, "CONCURRENT_TRANSACTIONS")) throw error;
-              return undefined;
-            }),
-          );
-        }
+        await endOpenTransactions(broker, prefix, shouldCommit);
       }
+    });
+  }
+
+  /** The ids that start so, and whose last transaction was aborted. */
+  abortedTransactions(prefix: string): Promise<string[]> {
+    return this.#try("list transactions", async () => {
+      const brokers = [...(await this.#admin.connectToBrokers()).values()];
+      const lists = brokers.map((broker) => listTransactions(broker, prefix, ["PrepareAbort", "CompleteAbort"]));
+      return (await Promise.all(lists)).flat();
     });
   }
 

@@ -17,7 +17,7 @@ export function kafkaFailure(error: unknown, action: string, connection: KafkaCo
   const reason = Object(root).serverErrorMessage ?? messageOf(root);
   const unreachable = codes.includes("PLT_KFK_NETWORK") && !codes.includes("PLT_KFK_AUTHENTICATION");
   return unreachable
-    ? new UnreachableError(`cannot reach Kafka at ${connection.bootstrap}: ${reason}`, { cause: error })
+    ? new UnreachableError("kafka", `cannot reach Kafka at ${connection.bootstrap}: ${reason}`, error)
     : new UserError(`cannot ${action}: ${reason}`, { cause: error });
 }
 

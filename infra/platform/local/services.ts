@@ -31,8 +31,6 @@ export interface LocalFlinkArgs {
   /** Flink settings, over Sluice's. A change restarts the cluster, and its jobs resume from savepoints. */
   readonly settings?: FlinkSettings;
   readonly connections: pulumi.Input<FlinkInputs["connections"]>;
-  /** The broker and the storage, which jobs need in order to stop cleanly. */
-  readonly dependsOn?: readonly pulumi.Resource[];
 }
 
 /** One per program run, which Pulumi's root resource stands for. */

@@ -13,7 +13,16 @@ export function configureAllowances(allowances: readonly string[]): void {
  * gives up, such as `reset:big-loans:3fa9c01d`, so one left behind in a config file can never apply again.
  */
 export function isAllowed(allowance: string): boolean {
-  return configured.includes(allowance) || (process.env[ALLOW_VARIABLE] ?? "").split(",").includes(allowance);
+  return configured.includes(allowance) || isAllowedForThisRun(allowance);
+}
+
+export function isAllowedForThisRun(allowance: string): boolean {
+  return (process.env[ALLOW_VARIABLE] ?? "").split(",").includes(allowance);
+}
+
+/** What `sluice up --reset` passes. It names no state, so it counts for one run only and never from a config file. */
+export function resetNow(name: string): string {
+  return `reset:${name}:now`;
 }
 
 /** The sentence that ends a refusal. `outcome` completes "To ...". */

@@ -2,11 +2,14 @@ import { randomUUID } from "node:crypto";
 import { extname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { dynamic } from "@pulumi/pulumi";
+import { UnreachableError } from "../../clients/http.ts";
 import { messageOf, UserError } from "../../errors.ts";
 import { scrub, secretsOf } from "../../secrets.ts";
 import { configureAllowances } from "./allowances.ts";
+import { configureCredentials, withCredentials } from "./credentials.ts";
 import { exitWithEngine } from "./engine-watch.ts";
 import type { Provider } from "./provider.ts";
+import { collectRefusals } from "./refusal-log.ts";
 
 type Properties = Record<string, unknown>;
 type Lifecycle = Required<dynamic.ResourceProvider<Properties, Properties>>;
@@ -34,42 +37,64 @@ function lifecycle(provider: Provider<Properties>): Lifecycle {
   return {
     async configure({ config }) {
       configureAllowances(JSON.parse(config.get("sluice:allow") ?? "[]"));
+      configureCredentials((key) => config.get(`sluice:${key}`));
     },
     async check(olds, news) {
       if (hasUnknowns(news) || !provider.refusals) return {};
-      const reasons = await provider.refusals(inputsOf(news), Object.keys(olds).length ? inputsOf(olds) : undefined);
+      const reasons = await provider.refusals(inputsOf(news), deployedInputs(olds)).catch(refusalsAfter);
       const secrets = [olds, news].flatMap(secretsOf);
-      return { failures: reasons.map((reason) => ({ property: "", reason: scrub(reason, secrets) })) };
+      const shown = reasons.map((reason) => scrub(reason, secrets));
+      return { failures: collectRefusals(shown) ? [] : shown.map((reason) => ({ property: "", reason })) };
     },
     async diff(_id, olds, news) {
-      const edited = !isDeepStrictEqual(inputsOf(olds), inputsOf(news));
-      return { changes: edited || (await provider.drift(inputsOf(news))) !== undefined };
+      const edited = !isDeepStrictEqual(deployedInputs(olds), inputsOf(news));
+      return { changes: edited || (await provider.drift(inputsOf(news)).catch(driftAfter)) !== undefined };
     },
     async create(news) {
       await provider.apply(inputsOf(news), undefined);
       return { id: randomUUID(), outs: outputsOf(news) };
     },
     async update(_id, olds, news) {
-      await provider.apply(inputsOf(news), inputsOf(olds));
+      await provider.apply(inputsOf(news), withCredentials(deployedInputs(olds)));
       return { outs: outputsOf(news) };
     },
     // The id is kept whatever was found: without it Pulumi would forget the resource, and `up` would start afresh.
     async read(id, olds = {}) {
       const inputs = inputsOf(olds);
-      const found = await provider.drift(inputs);
-      const drift = found === undefined ? {} : { drift: scrub(found, secretsOf(olds)) };
-      return { id, props: { ...outputsOf(olds), ...drift }, inputs: { ...inputs, ...drift } };
+      const found = await provider.drift(withCredentials(inputs)).catch(driftAfter);
+      const notes = {
+        ...(found !== undefined && { drift: scrub(found, secretsOf(olds)) }),
+        ...(olds.interrupted === true && { interrupted: true }),
+      };
+      return { id, props: { ...outputsOf(olds), ...notes }, inputs: { ...inputs, ...notes } };
     },
-    delete: (_id, olds) => provider.remove(inputsOf(olds)),
+    delete: (_id, olds) => provider.remove(withCredentials(inputsOf(olds))),
   };
 }
 
+/** A service that is down may be started by this very run, and `apply` checks again. */
+function refusalsAfter(error: unknown): string[] {
+  if (error instanceof UnreachableError) return [];
+  if (error instanceof UserError) return [error.message];
+  throw error;
+}
+
+function driftAfter(error: unknown): string {
+  if (error instanceof UnreachableError) return error.message;
+  throw error;
+}
+
 function inputsOf(properties: Properties): Properties {
-  const { __provider, drift, stateVersion, ...inputs } = properties;
+  const { __provider, drift, interrupted, stateVersion, ...inputs } = properties;
   if (Number(stateVersion ?? STATE_VERSION) > STATE_VERSION) {
     throw new UserError("this stack was last updated by a newer Sluice; upgrade the sluice package");
   }
   return inputs;
+}
+
+/** Absent for a resource that is new, or whose creation was killed half way. */
+function deployedInputs(olds: Properties): Properties | undefined {
+  return Object.keys(olds).length === 0 || olds.interrupted === true ? undefined : inputsOf(olds);
 }
 
 function outputsOf(properties: Properties): Properties {

@@ -4,8 +4,8 @@
  */
 export interface Provider<Inputs> {
   /**
-   * Reasons to refuse these inputs. It runs in previews, so it changes nothing, and it passes over a service that is
-   * down. `apply` must refuse the same things. `olds` is absent for a new resource.
+   * Reasons to refuse these inputs. It runs in previews, so it changes nothing; an `UnreachableError` counts as no
+   * reason. `apply` must refuse the same things. `olds` is absent for a new resource.
    */
   refusals?(news: Inputs, olds: Inputs | undefined): Promise<readonly string[]>;
   /** How the real thing differs from these inputs, in a few words. If it does, `up` calls `apply`. */

@@ -1,0 +1,35 @@
+import type { Command } from "commander";
+import { counted } from "../../project/problems.ts";
+import type { SendOptions } from "../../traffic/send.ts";
+import { positiveInteger, stackOption } from "../options.ts";
+
+interface Options extends SendOptions {
+  readonly stack: string;
+  readonly recordType?: string;
+  readonly count?: number;
+}
+
+export function register(program: Command): void {
+  program
+    .command("produce")
+    .description("send events to a topic, from a file or from one of the project's record types")
+    .argument("<topic>", "its name in the project")
+    .argument("[file]", "JSON Lines, one JSON document or a JSON array (default: standard input)")
+    .addOption(stackOption())
+    .option("--key <path>", "the field that is each event's key")
+    .option("--record-type <type>", "generate records with records/<type>.ts")
+    .option("--count <count>", "how many to generate (default: 1)", positiveInteger)
+    .option("--allow-remote", "send even if the broker is not on this machine")
+    .action(async (topic: string, file: string | undefined, options: Options, command: Command) => {
+      const { recordType, count } = options;
+      if (recordType && (file || options.key)) command.error("error: --record-type takes neither a file nor --key");
+      if (count && !recordType) command.error("error: --count needs --record-type");
+      const { readDeployedStack } = await import("../../stack/deployed.ts");
+      const { sendFile, sendGenerated } = await import("../../traffic/send.ts");
+      const stack = await readDeployedStack(options);
+      const sent = recordType
+        ? await sendGenerated(stack, topic, { ...options, recordType, count: count ?? 1 })
+        : await sendFile(stack, topic, file ?? "-", options);
+      console.log(`Sent ${counted(sent, "event")} to ${topic}.`);
+    });
+}

@@ -1,0 +1,20 @@
+import type { Command } from "commander";
+import { stackOption } from "../options.ts";
+import { printJson } from "../output.ts";
+
+export function register(program: Command): void {
+  program
+    .command("status")
+    .description("show each filter's and job's health, lag and counts; fails if something is unhealthy")
+    .addOption(stackOption())
+    .option("--json", "print it as JSON")
+    .action(async (options: { stack: string; json?: boolean }) => {
+      const { readDeployedStack } = await import("../../stack/deployed.ts");
+      const { readStatus } = await import("../../status/read-status.ts");
+      const { formatStatus } = await import("../../status/format-status.ts");
+      const status = await readStatus(await readDeployedStack(options));
+      if (options.json) printJson(status);
+      else console.log(formatStatus(status));
+      if (!status.healthy) process.exitCode = 1;
+    });
+}

@@ -1,0 +1,39 @@
+// The admin client has no methods for transactions, so these speak the protocol to one broker each.
+import { type Connection, describeTransactionsV0, endTxnV3, listTransactionsV0 } from "@platformatic/kafka";
+import { waitFor } from "../../time.ts";
+import { hasKafkaError } from "./errors.ts";
+
+type States = Parameters<typeof listTransactionsV0.createRequest>[0];
+
+const BUSY = ["CONCURRENT_TRANSACTIONS", "COORDINATOR_LOAD_IN_PROGRESS", "PRODUCER_FENCED", "INVALID_TXN_STATE"];
+const PATIENCE = { timeoutMs: 60_000, intervalMs: 30 };
+
+/** Each broker lists the transactions that it coordinates. */
+export function listTransactions(broker: Connection, prefix: string, states: States): Promise<string[]> {
+  return waitFor({ what: "the broker to load its transactions", ...PATIENCE }, async () => {
+    const listed = await listTransactionsV0.api.async(broker, states, [], -1n, null).catch(absentIfBusy);
+    return listed?.transactionStates.map((each) => each.transactionalId).filter((id) => id.startsWith(prefix));
+  });
+}
+
+export async function endOpenTransactions(
+  broker: Connection,
+  prefix: string,
+  shouldCommit: (id: string) => boolean,
+): Promise<void> {
+  await waitFor({ what: `the transactions of ${prefix} to end`, ...PATIENCE }, async () => {
+    const open = await listTransactions(broker, prefix, ["Ongoing", "PrepareCommit", "PrepareAbort"]);
+    if (open.length === 0) return true;
+    const { transactionStates } = await describeTransactionsV0.api.async(broker, open);
+    for (const { transactionalId: id, transactionState, producerId, producerEpoch } of transactionStates) {
+      if (transactionState !== "Ongoing") continue;
+      await endTxnV3.api.async(broker, id, producerId, producerEpoch, shouldCommit(id)).catch(absentIfBusy);
+    }
+    return false;
+  });
+}
+
+function absentIfBusy(error: unknown): undefined {
+  if (BUSY.some((id) => hasKafkaError(error, id))) return undefined;
+  throw error;
+}

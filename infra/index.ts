@@ -1,0 +1,3 @@
+import { deployProject } from "./program.ts";
+
+export const { kafkaBootstrap, flinkUrl, gatewayUrl, postgresUrl } = await deployProject();

@@ -1,0 +1,22 @@
+import type { SchemaRegistryConnection } from "../clients/connections.ts";
+import { UserError } from "../errors.ts";
+import type { TableDefinition, TableOptions } from "../sql/tables.ts";
+
+const FORMAT_KEYS = { format: "", "key.format": "key.", "value.format": "value." };
+const REGISTRY_FORMATS = ["avro-confluent", "json-registry", "registry-as-json"];
+
+/** The address and login of the stack's schema registry, for each format of a table that needs them. */
+export function registryOptions(table: TableDefinition, registry: SchemaRegistryConnection | undefined): TableOptions {
+  const entries = Object.entries(FORMAT_KEYS).flatMap(([key, prefix]) => {
+    const format = table.options[key] ?? "";
+    if (!REGISTRY_FORMATS.includes(format) || `${prefix}${format}.url` in table.options) return [];
+    if (!registry) throw new UserError(`table ${table.name} needs a schema registry; set sluice:schemaRegistry`);
+    const login = registry.username && {
+      "basic-auth.credentials-source": "USER_INFO",
+      "basic-auth.user-info": `${registry.username}:${registry.password}`,
+    };
+    const options = { url: registry.urlFromFlink ?? registry.url, ...login };
+    return Object.entries(options).map(([name, value]) => [`${prefix}${format}.${name}`, value]);
+  });
+  return Object.fromEntries(entries);
+}

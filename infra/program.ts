@@ -1,0 +1,53 @@
+import * as pulumi from "@pulumi/pulumi";
+import { planRouting } from "./compile/routing-plan.ts";
+import { readStackConfig } from "./config/read-config.ts";
+import { UserError } from "./errors.ts";
+import { createPlatform, stackScope } from "./platform/create-platform.ts";
+import { readDotEnv } from "./project/dot-env.ts";
+import { loadCheckedProject } from "./project/load-project.ts";
+import { loadTemplates, TEMPLATE_VARIABLE } from "./project/templates.ts";
+import { declareRouting, routingSlots } from "./resources/routing.ts";
+import { declareSqlJobs } from "./resources/sql-jobs.ts";
+import { declareTopics } from "./resources/topic-set.ts";
+import { planSqlJobs } from "./sql/job-plan.ts";
+
+/** Where a deployed project's services are. */
+export interface ProjectOutputs {
+  readonly kafkaBootstrap: string;
+  readonly flinkUrl: string;
+  readonly gatewayUrl: string;
+  /** A secret. Absent if the stack has no database. */
+  readonly postgresUrl?: pulumi.Output<string>;
+}
+
+/** Declares all that the project's `filters/` and `sql/` need, on the services that the stack's config chooses. */
+export async function deployProject(): Promise<ProjectOutputs> {
+  try {
+    return await declareProject(pulumi.getRootDirectory());
+  } catch (error) {
+    // Pulumi prints only this kind without a stack.
+    throw error instanceof UserError ? new pulumi.RunError(error.message) : error;
+  }
+}
+
+async function declareProject(root: string): Promise<ProjectOutputs> {
+  const config = readStackConfig();
+  const { filterSet, sqlJobs } = await loadCheckedProject(root, {}, (warning) => pulumi.log.warn(warning));
+  const templates = loadTemplates(root, process.env[TEMPLATE_VARIABLE] || config.templateDir);
+  const routing = planRouting(filterSet, { ...config, customTemplates: templates?.filter !== undefined });
+  const environment = sqlJobs.length > 0 ? { ...readDotEnv(root), ...process.env } : {};
+  const sql = planSqlJobs(sqlJobs, filterSet.topics, { ...config, scope: stackScope(), environment });
+
+  const platform = await createPlatform(config, { slots: routingSlots(routing) + sql.slots, postgres: sql.postgres });
+  const topics = declareTopics([...routing.topics, ...sql.topics], platform);
+  declareRouting(routing, { platform, topics, templates, operators: filterSet.operators });
+  declareSqlJobs(sql, platform, topics);
+
+  const { kafka, flink, postgres } = platform.connections;
+  return {
+    kafkaBootstrap: kafka.bootstrap,
+    flinkUrl: flink.restUrl,
+    gatewayUrl: flink.gatewayUrl,
+    postgresUrl: postgres && pulumi.secret(postgres.url),
+  };
+}

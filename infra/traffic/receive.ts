@@ -1,0 +1,48 @@
+import { writeOut } from "../cli/output.ts";
+import { readBatches, type TopicRecord } from "../clients/kafka/consume.ts";
+import type { StartFrom } from "../project/model.ts";
+import { printable } from "../project/problems.ts";
+import { brokerTopic, type DeployedStack } from "../stack/deployed.ts";
+
+export interface ReceiveOptions {
+  readonly from: StartFrom;
+  readonly max?: number;
+  readonly follow?: boolean;
+  readonly json?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+export interface TextRecord extends Pick<TopicRecord, "partition" | "offset"> {
+  /** ISO 8601. */
+  readonly timestamp: string | null;
+  readonly key: string | null;
+  readonly value: string | null;
+  readonly headers: Readonly<Record<string, string | null>>;
+}
+
+export function asText({ partition, offset, timestamp, key, value, headers }: TopicRecord): TextRecord {
+  return {
+    partition,
+    offset,
+    timestamp: timestamp < 0 ? null : new Date(timestamp).toJSON(),
+    key: key?.toString() ?? null,
+    value: value?.toString() ?? null,
+    headers: Object.fromEntries(headers.map(([name, content]) => [name, content?.toString() ?? null])),
+  };
+}
+
+/** Prints a topic's committed events, one a line. */
+export async function printTopic(stack: DeployedStack, topic: string, options: ReceiveOptions): Promise<void> {
+  const { follow, signal, json } = options;
+  const from = typeof options.from === "number" ? new Date(options.from) : options.from;
+  let left = options.max ?? Infinity;
+  for await (const batch of readBatches(stack.connections.kafka, brokerTopic(stack, topic), { from, follow, signal })) {
+    // In valid JSON a line break can only be white space.
+    const line = (record: TopicRecord): string =>
+      json ? JSON.stringify(asText(record)) : (record.value?.toString().replace(/\s*[\r\n]\s*/g, " ") ?? "null");
+    const text = batch.slice(0, left).map((record) => `${line(record)}\n`).join("");
+    await writeOut(process.stdout.isTTY ? printable(text) : text);
+    left -= batch.length;
+    if (left <= 0) return;
+  }
+}
