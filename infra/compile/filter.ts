@@ -1,11 +1,12 @@
 // One filter as a Flink job of its own.
 import type { CustomOperators } from "../filter/custom-operator.ts";
+import { isFramed } from "../filter/formats.ts";
 import { withSteps } from "../sql/layout.ts";
 import { identifier, literal } from "../sql/quote.ts";
 import { compileCondition, compileTextSearch } from "./condition.ts";
-import { CHECK_STEP } from "./event-checks.ts";
+import { checkStep } from "./event-checks.ts";
 import { FieldColumns } from "./fields.ts";
-import { createSinkTable, createSourceTable, KEPT_TIMESTAMP } from "./kafka-tables.ts";
+import { createSinkTable, createSourceTable, FRAMING_FUNCTIONS, KEPT_TIMESTAMP } from "./kafka-tables.ts";
 import { compileOutput } from "./metadata.ts";
 import type { PlannedSource, Route } from "./routing-plan.ts";
 import { assembleJob, type JobParts, type Templates } from "./templates.ts";
@@ -25,25 +26,27 @@ export function compileFilter(source: Source, route: Route, { operators, templat
     sourceTopic: literal(source.topic),
     outputTopic: literal(route.outputTopic),
   };
-  return assembleJob(filterParts(source, route, operators), literals, templates?.filter);
+  const statements = assembleJob(filterParts(source, route, operators), literals, templates?.filter);
+  return isFramed(source.layout) ? [...FRAMING_FUNCTIONS, ...statements] : statements;
 }
 
-export function filterParts({ topic, layout }: Source, route: Route, operators?: CustomOperators): JobParts {
+function filterParts({ topic, layout }: Source, route: Route, operators?: CustomOperators): JobParts {
   const source = identifier(`${route.id} input`);
   const sink = identifier(`${route.id} output`);
+  const framed = isFramed(layout);
   const columns = new FieldColumns(layout);
   const conditions = compileCondition(route.condition, columns, operators);
   const search = compileTextSearch(route.condition);
-  const output = compileOutput(route);
-  const { clause, last } = withSteps(source, [...columns.steps, CHECK_STEP, output.step]);
+  const output = compileOutput(route, framed);
+  const { clause, last } = withSteps(source, [...columns.steps, checkStep(framed), output.step]);
 
   // Only a match pays for the checks.
   const checks = `is_object AND event_bytes <= ${route.maxEventBytes} AND is_utf8 AND is_json`;
   // No offset is negative, but the planner cannot know. Were it to find the WHERE always false, it would drop the source.
   const where = `${["event IS NOT NULL", ...(search ? [search] : []), ...conditions, checks].join("\nAND ")}\nOR event_offset < 0`;
   return {
-    createSource: createSourceTable(source, topic),
-    createSink: createSinkTable(sink, route.outputTopic),
+    createSource: createSourceTable(source, topic, framed),
+    createSink: createSinkTable(sink, route.outputTopic, framed),
     source,
     sink,
     with: clause,

@@ -17,15 +17,19 @@ export interface Output {
   readonly headers: string;
 }
 
-export function compileOutput({ id, consumerId, metadata }: Route): Output {
+export function compileOutput({ id, consumerId, metadata, outputTopic }: Route, framed: boolean): Output {
   const filteredAt = `CAST(${EPOCH_MS} AS STRING)`;
   if (metadata === "headers") {
     const added = headerMap({ filterId: literal(id), consumerId: literal(consumerId), filteredAt: "filtered_at" });
     return {
       step: ["stamped", [["filtered_at", filteredAt]]],
-      value: "event",
+      value: framed ? "framed" : "event",
       headers: call("MAP_UNION", "headers", added),
     };
+  }
+  if (framed) {
+    const value = call("SLUICE_STAMP", "framed", ...[outputTopic, id, consumerId].map(literal));
+    return { step: ["stamped", []], value, headers: "headers" };
   }
   const start = `"filterMetadata":{"filterId":${JSON.stringify(id)},"consumerId":${JSON.stringify(consumerId)},"filteredAt":`;
   return {

@@ -1,11 +1,11 @@
 // Generated jobs as SQL files: one for each job, or one script for all.
 import { describeCondition } from "../filter/describe.ts";
 import { kafkaConnectionOptions } from "../jobs/kafka-options.ts";
-import { registryOptions } from "../jobs/registry-options.ts";
+import { registryOptions, registrySettings } from "../jobs/registry-options.ts";
 import { SINK_DEFAULTS } from "../jobs/tuning.ts";
 import type { Position } from "../project/model.ts";
 import { isKafkaTable } from "../sql/connectors.ts";
-import { comment } from "../sql/quote.ts";
+import { comment, literal } from "../sql/quote.ts";
 import { readTable, setTableOptions, tableUses } from "../sql/tables.ts";
 import { contentKey } from "../toolchain/cache.ts";
 import { compileDeadLetters } from "./dead-letters.ts";
@@ -54,16 +54,23 @@ export function generateJobs({ sources }: RoutingPlan, extensions: Extensions): 
 }
 
 export function jobFile(job: GeneratedJob, addresses: Addresses): string {
-  return `${HEADER}${comment(job.about)}\n\n${statements(withAddresses(job, addresses))}`;
+  const needsRegistry = addresses.schemaRegistry && job.sql.some((statement) => statement.includes("SLUICE_"));
+  const settings = needsRegistry ? `${setStatements(registrySettings({ url: addresses.schemaRegistry ?? "" }))}\n` : "";
+  return `${HEADER}${comment(job.about)}\n\n${settings}${statements(withAddresses(job, addresses))}`;
 }
 
 /** What Flink's SQL client can run as it is: one job, exactly once, from the earliest offsets. */
 export function wholeScript(jobs: readonly GeneratedJob[], addresses: Addresses): string {
-  const settings = Object.entries(SCRIPT_SETTINGS).map(([key, value]) => `SET '${key}' = '${value}';\n`);
+  const registry = addresses.schemaRegistry && registrySettings({ url: addresses.schemaRegistry });
+  const settings = setStatements({ ...SCRIPT_SETTINGS, ...registry });
   const connected = jobs.map((job) => withAddresses(job, { kafkaBootstrap: "localhost:9092", ...addresses }));
   const definitions = connected.map((sql) => statements(sql.slice(0, -1)));
   const inserts = connected.map((sql, at) => `${comment(jobs[at]?.about ?? "")}\n${statements(sql.slice(-1))}`);
-  return [HEADER, settings.join(""), ...definitions, "EXECUTE STATEMENT SET\nBEGIN\n", ...inserts, "END;\n"].join("\n");
+  return [HEADER, settings, ...definitions, "EXECUTE STATEMENT SET\nBEGIN\n", ...inserts, "END;\n"].join("\n");
+}
+
+function setStatements(settings: Readonly<Record<string, string>>): string {
+  return Object.entries(settings).map(([key, value]) => `SET '${key}' = ${literal(value)};\n`).join("");
 }
 
 function statements(sql: readonly string[]): string {

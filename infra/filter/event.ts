@@ -4,7 +4,7 @@ import type { Hops, Location } from "./locate.ts";
 
 export type Event = Map<string, JsonNode>;
 
-export type DeadLetterReason = "too-large" | "invalid-utf8" | "invalid-json" | "not-an-object";
+export type DeadLetterReason = "too-large" | "invalid-utf8" | "invalid-json" | "not-an-object" | "undecodable";
 
 export interface DeadLetter {
   /** The value of the dead letter's reason header. */

@@ -21,7 +21,7 @@ const ENVELOPE_FIELDS: ReadonlyMap<string | number | undefined, Path> = new Map(
 ]);
 
 export function locate(path: Path, layout: EventLayout): Location {
-  if (layout.format === "json") return { root: "event", candidates: candidates(path, layout) };
+  if (layout.format !== "debezium-json") return { root: "event", candidates: candidates(path, layout) };
   const [first, ...rest] = path;
   const renamed = ENVELOPE_FIELDS.get(first);
   if (renamed) return { root: "envelope", candidates: [[[...renamed, ...rest]]] };

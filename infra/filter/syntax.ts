@@ -42,7 +42,7 @@ export type Condition =
   | { readonly kind: "all" | "any"; readonly items: readonly Condition[] }
   | { readonly kind: "not"; readonly item: Condition };
 
-export type EventFormat = "json" | "debezium-json";
+export type EventFormat = "json" | "debezium-json" | "avro-confluent" | "json-registry";
 
 /** How paths read the events of one topic. */
 export interface EventLayout {

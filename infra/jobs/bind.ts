@@ -9,7 +9,7 @@ import { readTable, setTableOptions, type TableOptions, type TableUse, tableUses
 import { substituteVariables } from "../sql/variables.ts";
 import { type Journal, kafkaPrefix } from "./journal.ts";
 import { kafkaConnectionOptions } from "./kafka-options.ts";
-import { registryOptions } from "./registry-options.ts";
+import { registryOptions, registrySettings } from "./registry-options.ts";
 import { flinkJobName } from "./services.ts";
 import { stateFolder } from "./snapshots.ts";
 import type { JobSpec, JobVersion } from "./spec.ts";
@@ -47,6 +47,7 @@ export function bindSettings(job: JobVersion, { connections, journal }: Binding)
     ...JOB_DEFAULTS,
     "execution.checkpointing.interval": `${job.checkpointIntervalMs}ms`,
     ...job.settings,
+    ...(job.sql.some((statement) => statement.includes("SLUICE_")) && registrySettings(connections.schemaRegistry)),
     "pipeline.name": flinkJobName(connections, journal.name),
     "parallelism.default": String(job.parallelism),
     "execution.runtime-mode": "streaming",

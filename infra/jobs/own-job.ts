@@ -2,6 +2,7 @@
 import { UserError } from "../errors.ts";
 import { describeCondition } from "../filter/describe.ts";
 import { furthest } from "../offsets.ts";
+import { checkTablesOf } from "../postgres/table-checks.ts";
 import { endpointsOf, isTopic } from "./endpoints.ts";
 import { Facts } from "./facts.ts";
 import { halt, ignoreIfUnreachable } from "./halt.ts";
@@ -57,6 +58,7 @@ export async function convergeJob(services: Services, spec: JobSpec, attempt: At
   const shape = spec.paused ? undefined : await plan(submission, spec, before);
   const verdict = await judge({ ...claim, shape }, holders, new Facts(services));
   if (verdict.refusals.length > 0) throw new UserError(verdict.refusals.join("\n"));
+  if (!spec.paused && !attempt.rollingBack) await checkTablesOf(spec, services.connections.postgres);
 
   const ended = holder && (await release(services, holder, verdict));
   const journal = await nextJournal(services, spec, { ...verdict, holder: ended }, holders.nextTurn(claim));

@@ -3,7 +3,7 @@ import { UserError } from "../errors.ts";
 import type { TableDefinition, TableOptions } from "../sql/tables.ts";
 
 const FORMAT_KEYS = { format: "", "key.format": "key.", "value.format": "value." };
-const REGISTRY_FORMATS = ["avro-confluent", "json-registry", "registry-as-json"];
+const REGISTRY_FORMATS = ["avro-confluent", "json-registry"];
 
 /** The address and login of the stack's schema registry, for each format of a table that needs them. */
 export function registryOptions(table: TableDefinition, registry: SchemaRegistryConnection | undefined): TableOptions {
@@ -15,8 +15,19 @@ export function registryOptions(table: TableDefinition, registry: SchemaRegistry
       "basic-auth.credentials-source": "USER_INFO",
       "basic-auth.user-info": `${registry.username}:${registry.password}`,
     };
-    const options = { url: registry.urlFromFlink ?? registry.url, ...login };
+    // The Kafka connector names the subject for its own Avro format only.
+    const subject = format === "json-registry" && !(`${prefix}${format}.subject` in table.options) && {
+      subject: `${table.options.topic}-${prefix === "key." ? "key" : "value"}`,
+    };
+    const options = { url: registry.urlFromFlink ?? registry.url, ...login, ...subject };
     return Object.entries(options).map(([name, value]) => [`${prefix}${format}.${name}`, value]);
   });
   return Object.fromEntries(entries);
+}
+
+/** The same for Sluice's own functions. They are known to RegistrySettings.java. */
+export function registrySettings(registry: SchemaRegistryConnection | undefined): Readonly<Record<string, string>> {
+  if (!registry) return {};
+  const login = registry.username && { "sluice.registry.password": `${registry.username}:${registry.password}` };
+  return { "sluice.registry.url": registry.urlFromFlink ?? registry.url, ...login };
 }

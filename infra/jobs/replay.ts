@@ -49,8 +49,9 @@ export async function replay(stack: DeployedStack, id: string, options: ReplayOp
     await services.kafka.createTopic(topic, stack.topics.find(({ name }) => name === filter.outputTopic));
     options.progress(`Created the topic ${topic}. It is not part of the stack, so deleting it is up to you.`);
   }
-  const own = stack.jobs.find((job) => job.name === id)?.sql;
-  const sql = bounded(own ?? compileFilter({ topic: filter.source, layout: filter.layout }, filter.route), end, topic);
+  const custom = stack.jobs.find((job) => job.name === id && job.custom)?.sql;
+  const source = { topic: filter.source, layout: filter.layout };
+  const sql = bounded(custom ?? compileFilter(source, { ...filter.route, outputTopic: topic }), end, topic);
   options.progress(`Replaying ${id} over ${offsets.toLocaleString("en-US")} offsets of ${filter.source}...`);
   const token = newToken();
   const journal = { name: `${id}.replay-${token}`, key: token, lineage: token, sources: { [filter.source]: { start } }, sinks: [topic] };

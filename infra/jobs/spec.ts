@@ -67,7 +67,7 @@ export function fingerprint(job: JobVersion & Pick<JobSpec, "secrets">, connecti
     job.secrets,
     kafka,
     /jdbc|postgres-cdc/.test(text) && postgres,
-    /registry|avro-confluent/.test(text) && schemaRegistry,
+    /registry|avro-confluent|SLUICE_/.test(text) && schemaRegistry,
   ];
   return contentKey(canonical(versionOf(job)), slowDigest(canonical(hidden), scope));
 }

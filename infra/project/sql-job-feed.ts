@@ -70,13 +70,11 @@ export function feedJob(topic: string, at: Position, from: TopicFeed, log: Probl
     inserts: [{ at, text: insert }],
     migrations: [],
     publications: [{ at, name, tables: [from.table], publish: ["insert"], adopt: from.publication }],
-    columnRules: {
-      optional: (["aggregatetype", "type"] as const).filter((role) => !from.columns[role]),
-      json: from.envelope ? [columns.payload] : [],
-    },
+    optionalColumns: (["aggregatetype", "type"] as const).filter((role) => !from.columns[role]),
     reads: [],
     writes: [topic],
     readsTables: [from.table],
+    capturedTables: [from.table],
     writesTables: [],
   };
 }

@@ -42,12 +42,14 @@ export interface SqlJob {
   readonly inserts: readonly SqlStatement[];
   readonly migrations: readonly Migration[];
   readonly publications: readonly Publication[];
-  /** Columns of its captured tables that may be absent in Postgres, and those that must hold JSON. */
-  readonly columnRules?: { readonly optional: readonly string[]; readonly json: readonly string[] };
+  /** Columns of its captured tables that may be absent in Postgres. */
+  readonly optionalColumns?: readonly string[];
   /** Topics by their names in the project, leaving out those that a variable or a pattern names. */
   readonly reads: readonly string[];
   readonly writes: readonly string[];
   /** Postgres tables, each as `schema.table`. */
   readonly readsTables: readonly string[];
+  /** Those of them that it reads through a slot. */
+  readonly capturedTables: readonly string[];
   readonly writesTables: readonly string[];
 }

@@ -9,7 +9,7 @@ import type { Publication, SqlJob } from "./sql-job-model.ts";
 import { isPlainName } from "./sql-job-publications.ts";
 import type { LocatedStatement, Script } from "./sql-job-script.ts";
 
-type Lineage = Pick<SqlJob, "reads" | "writes" | "readsTables" | "writesTables">;
+type Lineage = Pick<SqlJob, "reads" | "writes" | "readsTables" | "capturedTables" | "writesTables">;
 type Table = TableUse & { readonly statement: LocatedStatement };
 
 const FILLED_IN_FOR_KAFKA = ["properties.bootstrap.servers", "properties.group.id", "sink.transactional-id-prefix"];
@@ -18,10 +18,11 @@ const FILLED_IN_FOR_CDC = [
   "port",
   "database-name",
   "slot.name",
+  "publication.name",
+  "url",
   "debezium.slot.name",
   "debezium.publication.name",
   "debezium.publication.autocreate.mode",
-  "scan.incremental.snapshot.backfill.skip",
 ];
 
 /** Checks a job's tables against what Sluice fills in, and says what the job reads and writes. */
@@ -52,6 +53,7 @@ export function checkTables(script: Script, publications: readonly Publication[]
     reads: named("read", ({ options }) => topicsOf(options)),
     writes: named("written", ({ options }) => topicsOf(options)),
     readsTables: named("read", inPostgres),
+    capturedTables: named("read", ({ options }) => (options.connector === CDC_CONNECTOR ? [capturedTable(options)] : [])),
     writesTables: named("written", inPostgres),
   };
 }

@@ -3,8 +3,7 @@ import { UserError } from "../errors.ts";
 import type { TopicDeclaration } from "../project/model.ts";
 import { formatPosition } from "../project/problems.ts";
 import type { SqlJob, SqlStatement } from "../project/sql-job-model.ts";
-import { type Capture, captureOptions, publishesOnlyInserts } from "./capture-options.ts";
-import { readSchemas } from "./columns.ts";
+import { type Capture, captureOptions } from "./capture-options.ts";
 import { capturedTable, isKafkaTable, topicsOf } from "./connectors.ts";
 import { lookUpVariable, type VariableSources } from "./job-variables.ts";
 import { publicationName, slotName } from "./postgres-names.ts";
@@ -39,8 +38,6 @@ export interface SqlJobsPlan {
 }
 
 const STATE_SETTINGS = { "state.backend.type": "rocksdb", "execution.checkpointing.incremental": "true" };
-/** A row that changes during the first snapshot may be read twice, which must not count twice. */
-const CHANGELOG_SETTINGS = { "table.exec.source.cdc-events-duplicate": "true" };
 
 /** Applies a stack's settings to the SQL jobs. Throws one error for all the variables that are unset. */
 export function planSqlJobs(
@@ -86,7 +83,6 @@ function planJob(
 ): PlannedSqlJob {
   const secrets: Record<string, string> = {};
   const topics: PlannedTopic[] = [];
-  const schemas = readSchemas(job.definitions.map(({ text }) => text));
 
   const fillIn = (statement: SqlStatement): SqlStatement => {
     const text = tidy(substituteSomeVariables(statement.text, plainVariables(statement, options, secrets, errors)));
@@ -104,7 +100,7 @@ function planJob(
     if (capture) {
       return {
         ...statement,
-        text: setTableOptions(text, captureOptions(table.options, schemas.get(table.name), capture)),
+        text: setTableOptions(text, captureOptions(table.options, capture, job.optionalColumns)),
       };
     }
     const changes = isKafkaTable(table.options) && topicOptions(table.options, named, options.topicPrefix);
@@ -113,13 +109,12 @@ function planJob(
 
   const definitions = job.definitions.map(fillIn);
   const usesPostgres = definitions.some(({ text }) => usesStackPostgres(readTable(text)?.options ?? {}));
-  const readsChangelog = job.publications.some((publication) => !publishesOnlyInserts(publication));
   return {
     job,
     definitions,
     inserts: job.inserts.map(fillIn),
     secrets,
-    settings: { ...STATE_SETTINGS, ...(readsChangelog && CHANGELOG_SETTINGS), ...job.settings },
+    settings: { ...STATE_SETTINGS, ...job.settings },
     topics,
     postgres: usesPostgres || job.migrations.length > 0 || job.publications.length > 0,
   };

@@ -5,7 +5,7 @@ import { readTable, setTableOptions, type TableOptions } from "./tables.ts";
 
 /** The connector that users write. */
 export const CDC_CONNECTOR = "postgres-cdc";
-/** The same connector as Sluice's functions jar extends it, to resume exactly and to keep an idle slot moving. */
+/** What runs it: the reader in Sluice's functions jar. */
 export const EXACT_CDC_CONNECTOR = "sluice-postgres-cdc";
 
 const JDBC_PARAMETERS = {
@@ -36,19 +36,8 @@ export function withPostgresConnection(statement: string, connection: PostgresCo
   const login = table.options.username === undefined ? { username: user, password } : {};
   const address = host.includes(":") ? `[${host}]` : host;
 
-  if (table.options.connector === "jdbc") {
-    const query = Object.entries({ ...JDBC_PARAMETERS, ...parameters }).map((pair) =>
-      pair.map(encodeURIComponent).join("="),
-    );
-    const url = `jdbc:postgresql://${address}:${port}/${encodeURIComponent(database)}?${query.join("&")}`;
-    return setTableOptions(statement, { url, ...login });
-  }
-  const passedOn = Object.entries(parameters).map(([key, value]) => [`debezium.database.${key}`, value]);
-  return setTableOptions(statement, {
-    hostname: address,
-    port: String(port),
-    "database-name": database,
-    ...login,
-    ...Object.fromEntries(passedOn),
-  });
+  const isJdbc = table.options.connector === "jdbc";
+  const query = Object.entries({ ...(isJdbc && JDBC_PARAMETERS), ...parameters }).map((pair) => pair.map(encodeURIComponent).join("="));
+  const url = `jdbc:postgresql://${address}:${port}/${encodeURIComponent(database)}?${query.join("&")}`;
+  return setTableOptions(statement, { url, ...login, ...(!isJdbc && { "database-name": database }) });
 }

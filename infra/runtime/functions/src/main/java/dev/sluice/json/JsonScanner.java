@@ -15,6 +15,10 @@ public final class JsonScanner {
   /** How many objects and arrays may lie inside each other. */
   public static final int MAX_DEPTH = 1000;
 
+  /** Flink's SQL checks an event inside one more level. */
+  private static final int EVENT_DEPTH = 1;
+
+  int slotCount;
   private final Slot root = new Slot(this, null);
   private final Skipper skipper = new Skipper();
   private final Bytes unescapedKey = new Bytes();
@@ -32,7 +36,7 @@ public final class JsonScanner {
     return eventStartedAt;
   }
 
-  /** Each slot that the event reaches, once. */
+  /** Each slot that the event reaches. */
   public List<Slot> visited() {
     return visited;
   }
@@ -42,7 +46,7 @@ public final class JsonScanner {
     eventStartedAt = ++clock;
     mayHaveStaleSlots = false;
     visited.clear();
-    int at = readValue(root, event, skipSpace(event, 0, event.length), event.length, 0);
+    int at = readValue(root, event, skipSpace(event, 0, event.length), event.length, EVENT_DEPTH);
     return at != INVALID && skipSpace(event, at, event.length) == event.length;
   }
 
@@ -69,10 +73,10 @@ public final class JsonScanner {
   }
 
   private void readEmbedded(Slot slot, Bytes json) {
-    int at = readContents(slot, json.array, skipSpace(json.array, 0, json.end), json.end, 0);
-    if (at == INVALID || skipSpace(json.array, at, json.end) != json.end) {
+    // As in Flink, whatever follows the first value is ignored.
+    if (readValue(slot.inside, json.array, skipSpace(json.array, 0, json.end), json.end, 0) == INVALID) {
       // It is only text after all, which voids what was found in it.
-      slot.seenAt = ++clock;
+      slot.inside.seenAt = 0;
       mayHaveStaleSlots = true;
     }
   }
@@ -98,7 +102,7 @@ public final class JsonScanner {
       int plainEnd = Tokens.skipPlainText(in, keyStart, end);
       boolean plain = peek(in, plainEnd, end) == '"';
       int keyEnd = plain ? plainEnd + 1 : Tokens.finishString(in, plainEnd, end);
-      at = Skipper.skipColon(in, keyEnd, end);
+      at = Skipper.skipColon(in, keyStart, keyEnd, end);
       if (at == INVALID) {
         return INVALID;
       }

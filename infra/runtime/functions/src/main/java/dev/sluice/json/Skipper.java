@@ -6,6 +6,9 @@ import static dev.sluice.json.Tokens.skipSpace;
 
 /** Checks and steps over a value that no filter reads. It does not recurse, so no event can overflow the stack. */
 final class Skipper {
+  /** The limit of Flink's own reader, in characters. */
+  private static final int MAX_KEY_LENGTH = 50_000;
+
   /** The closing bracket of each object or array that is open. */
   private final byte[] closers = new byte[JsonScanner.MAX_DEPTH];
 
@@ -52,16 +55,20 @@ final class Skipper {
     return INVALID;
   }
 
-  /** Goes from the end of a key to the start of its value. */
-  static int skipColon(byte[] in, int keyEnd, int end) {
-    if (keyEnd == INVALID) {
+  /** Goes from a key, which runs from after its opening quote to after its closing one, to the start of its value. */
+  static int skipColon(byte[] in, int keyStart, int keyEnd, int end) {
+    if (keyEnd == INVALID || keyEnd - keyStart > MAX_KEY_LENGTH && isTooLong(in, keyStart, keyEnd - 1)) {
       return INVALID;
     }
     int at = skipSpace(in, keyEnd, end);
     return peek(in, at, end) == ':' ? skipSpace(in, at + 1, end) : INVALID;
   }
 
+  private static boolean isTooLong(byte[] in, int start, int end) {
+    return Escapes.decode(in, start, end, new Bytes()).toString().length() > MAX_KEY_LENGTH;
+  }
+
   private static int skipKey(byte[] in, int at, int end) {
-    return peek(in, at, end) == '"' ? skipColon(in, Tokens.finishString(in, at + 1, end), end) : INVALID;
+    return peek(in, at, end) == '"' ? skipColon(in, at + 1, Tokens.finishString(in, at + 1, end), end) : INVALID;
   }
 }

@@ -5,13 +5,17 @@ import java.util.Map;
 
 /** A place in an event that some filter reads or passes through, and what the current event holds there. */
 public final class Slot {
+  /** Counts from zero among its scanner's slots. */
+  public final int id;
+
   private final JsonScanner scanner;
   private final Slot parent;
   /** Null while no filter reads further in. */
   ByteTable<Slot> members;
   Map<Integer, Slot> elements;
   int lastElement = -1;
-  /** Room for the unescaped text, if this place holds JSON as text. */
+  /** The root of the JSON that a string here holds, and room for its unescaped text. */
+  Slot inside;
   Bytes embedded;
 
   /** The scanner's clock when it last came by. Comparing clocks saves clearing every slot for every event. */
@@ -26,6 +30,7 @@ public final class Slot {
   Slot(JsonScanner scanner, Slot parent) {
     this.scanner = scanner;
     this.parent = parent;
+    id = scanner.slotCount++;
   }
 
   public Slot member(String name) {
@@ -49,9 +54,13 @@ public final class Slot {
     return elements.computeIfAbsent(index, unused -> new Slot(scanner, this));
   }
 
-  /** Makes paths go on into a string found here. */
-  public void holdsJsonText() {
-    embedded = new Bytes();
+  /** Where paths go on if a string found here holds JSON. */
+  public Slot inside() {
+    if (inside == null) {
+      inside = new Slot(scanner, this);
+      embedded = new Bytes();
+    }
+    return inside;
   }
 
   public boolean isPresent() {

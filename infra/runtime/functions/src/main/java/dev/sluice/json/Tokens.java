@@ -96,8 +96,9 @@ final class Tokens {
     if (at != INVALID && (peek(in, at, end) | 0x20) == 'e') {
       int sign = peek(in, at + 1, end);
       at = skipDigits(in, sign == '+' || sign == '-' ? at + 2 : at + 1, end);
+      return at != INVALID && NumberLimits.allow(in, from, at) ? at : INVALID;
     }
-    return at;
+    return at - from <= NumberLimits.MAX_DIGITS || NumberLimits.allow(in, from, at) ? at : INVALID;
   }
 
   private static int skipDigits(byte[] in, int from, int end) {

@@ -1,0 +1,66 @@
+package dev.sluice.cdc;
+
+import java.time.DateTimeException;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.Function;
+import org.apache.flink.table.data.GenericRowData;
+import org.apache.flink.table.data.RowData;
+import org.apache.flink.table.data.StringData;
+import org.apache.flink.table.data.TimestampData;
+import org.apache.flink.types.RowKind;
+
+/** Makes Flink's rows from Postgres's text. */
+final class Rows {
+  private final Capture capture;
+  private final List<String> metadata;
+  private final List<Function<String, Object>> readers;
+
+  Rows(Capture capture, List<String> metadata) {
+    this.capture = capture;
+    this.metadata = metadata;
+    readers = capture.columns().getChildren().stream().map(TextValues::reader).toList();
+  }
+
+  /** A column that has been dropped or renamed must not read as NULL unnoticed. */
+  void requireColumns(Collection<String> present) {
+    for (String name : capture.columns().getFieldNames()) {
+      if (!present.contains(name) && !capture.optionalColumns().contains(name)) {
+        throw new IllegalStateException("the table " + capture.name() + " has no column " + name + " that Postgres publishes");
+      }
+    }
+  }
+
+  /** {@code committedAtMs} is 0 for a row of the snapshot. */
+  RowData row(RowKind kind, String[] values, long committedAtMs) {
+    RowKind shown = capture.changes() == Capture.Changes.AS_INSERTS ? RowKind.INSERT : kind;
+    GenericRowData row = new GenericRowData(shown, values.length + metadata.size());
+    for (int column = 0; column < values.length; column++) {
+      row.setField(column, values[column] == null ? null : read(column, values[column]));
+    }
+    for (int at = 0; at < metadata.size(); at++) {
+      row.setField(
+          values.length + at,
+          switch (metadata.get(at)) {
+            case "table_name" -> StringData.fromString(capture.table());
+            case "schema_name" -> StringData.fromString(capture.schema());
+            case "database_name" -> StringData.fromString(capture.login().database());
+            case "row_kind" -> StringData.fromString(kind.shortString());
+            default -> TimestampData.fromEpochMillis(committedAtMs);
+          });
+    }
+    return row;
+  }
+
+  /** The cause is left out, as it would copy the value into logs. */
+  @SuppressWarnings("PMD.PreserveStackTrace")
+  private Object read(int column, String text) {
+    try {
+      return readers.get(column).apply(text);
+    } catch (IllegalArgumentException | DateTimeException | IndexOutOfBoundsException unfit) {
+      throw new IllegalStateException(
+          "a value of %s.%s is no %s; declare the column as STRING, and cast it in the query"
+              .formatted(capture.name(), capture.columns().getFieldNames().get(column), capture.columns().getTypeAt(column)));
+    }
+  }
+}

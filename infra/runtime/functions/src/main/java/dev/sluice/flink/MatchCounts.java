@@ -1,0 +1,28 @@
+package dev.sluice.flink;
+
+import dev.sluice.route.Router;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.flink.metrics.Gauge;
+import org.apache.flink.metrics.MetricGroup;
+
+/**
+ * Shows how many events each route has written, for status/counts.ts. A metric for each of ten thousand filters would
+ * swamp Flink, so each gauge lists many counts, and its name ends in the place of its first.
+ */
+final class MatchCounts {
+  /** Flink sends a gauge's text with a length of 16 bits. */
+  private static final int PER_GAUGE = 2000;
+
+  private MatchCounts() {}
+
+  static void register(MetricGroup metrics, Router router) {
+    for (int first = 0; first < router.counters(); first += PER_GAUGE) {
+      int from = first;
+      int to = Math.min(first + PER_GAUGE, router.counters());
+      Gauge<String> counts =
+          () -> IntStream.range(from, to).mapToObj(at -> String.valueOf(router.written(at))).collect(Collectors.joining(","));
+      metrics.gauge("sluiceMatches" + first, counts);
+    }
+  }
+}

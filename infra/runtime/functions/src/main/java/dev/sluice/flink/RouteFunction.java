@@ -1,0 +1,88 @@
+package dev.sluice.flink;
+
+import dev.sluice.registry.Framing;
+import dev.sluice.registry.RegistrySettings;
+import dev.sluice.route.Router;
+import dev.sluice.route.RuleSet;
+import java.io.IOException;
+import org.apache.flink.configuration.ConfigOption;
+import org.apache.flink.configuration.ConfigOptions;
+import org.apache.flink.shaded.jackson2.com.fasterxml.jackson.databind.JsonNode;
+import org.apache.flink.table.api.DataTypes;
+import org.apache.flink.table.api.ValidationException;
+import org.apache.flink.table.catalog.DataTypeFactory;
+import org.apache.flink.table.data.GenericRowData;
+import org.apache.flink.table.data.MapData;
+import org.apache.flink.table.data.RowData;
+import org.apache.flink.table.data.StringData;
+import org.apache.flink.table.functions.FunctionContext;
+import org.apache.flink.table.functions.SpecializedFunction;
+import org.apache.flink.table.functions.TableFunction;
+import org.apache.flink.table.functions.UserDefinedFunction;
+import org.apache.flink.table.types.DataType;
+import org.apache.flink.table.types.inference.TypeInference;
+import org.apache.flink.table.types.inference.TypeStrategies;
+
+/**
+ * {@code SLUICE_ROUTE(key, value, headers, partition, offset)}: a row of key, value, headers and topic for each match.
+ * Its rules come from the job's settings when the job is planned, and travel to the tasks inside the job's graph.
+ */
+public final class RouteFunction extends TableFunction<RowData> implements SpecializedFunction {
+  private static final long serialVersionUID = 1L;
+  private static final ConfigOption<String> RULES = ConfigOptions.key("sluice.router.rules").stringType().defaultValue("");
+
+  private String rules;
+  private RegistrySettings registry;
+  private transient Router router;
+
+  @Override
+  public UserDefinedFunction specialize(SpecializedContext context) {
+    RouteFunction function = new RouteFunction();
+    function.rules = context.getConfiguration().get(RULES);
+    function.registry = RegistrySettings.from(context.getConfiguration());
+    if (!RuleSet.canDecode(function.rules)) {
+      throw new ValidationException("this cluster's sluice-functions.jar cannot read these rules; install the jar of this Sluice version");
+    }
+    return function;
+  }
+
+  @Override
+  public void open(FunctionContext context) throws IOException {
+    JsonNode spec = RuleSet.decode(rules);
+    GenericRowData row = new GenericRowData(4);
+    router =
+        new Router(
+            spec,
+            spec.get("framed").asBoolean() ? new Framing(registry) : null,
+            (topic, key, value, headers) -> {
+              row.setField(0, key);
+              row.setField(1, value);
+              row.setField(2, headers);
+              row.setField(3, topic);
+              collect(row);
+            });
+    MatchCounts.register(context.getMetricGroup(), router);
+  }
+
+  public void eval(byte[] key, byte[] value, MapData headers, Integer partition, Long offset) {
+    if (value != null) {
+      router.route(key, value, headers, partition, offset, System.currentTimeMillis());
+    }
+  }
+
+  @Override
+  public TypeInference getTypeInference(DataTypeFactory types) {
+    // Flink's internal classes, so that nothing is converted on the way in or out.
+    DataType text = DataTypes.STRING().bridgedTo(StringData.class);
+    DataType headers = DataTypes.MAP(text, DataTypes.BYTES()).bridgedTo(MapData.class);
+    return TypeInference.newBuilder()
+        .typedArguments(DataTypes.BYTES(), DataTypes.BYTES(), headers, DataTypes.INT(), DataTypes.BIGINT())
+        .outputTypeStrategy(TypeStrategies.explicit(DataTypes.ROW(DataTypes.BYTES(), DataTypes.BYTES(), headers, text).bridgedTo(RowData.class)))
+        .build();
+  }
+
+  @Override
+  public boolean isDeterministic() {
+    return false;
+  }
+}

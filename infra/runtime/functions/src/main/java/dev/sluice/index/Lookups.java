@@ -1,0 +1,74 @@
+package dev.sluice.index;
+
+import dev.sluice.field.Field;
+import dev.sluice.field.Text;
+import dev.sluice.json.ByteTable;
+import dev.sluice.json.Bytes;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Turns keys into the tables that find them. */
+final class Lookups {
+  private Lookups() {}
+
+  static Map<Field, List<Node.Lookup>> of(Map<Key, Node> nodes) {
+    Map<Object, Map<Key, Node>> tables = new LinkedHashMap<>();
+    nodes.forEach((key, node) -> tables.computeIfAbsent(tableOf(key), unused -> new LinkedHashMap<>()).put(key, node));
+    Map<Field, List<Node.Lookup>> byField = new LinkedHashMap<>();
+    for (Map<Key, Node> table : tables.values()) {
+      Key first = table.keySet().iterator().next();
+      byField.computeIfAbsent(first.field(), unused -> new ArrayList<>()).add(lookup(first, table));
+    }
+    return byField;
+  }
+
+  private static Object tableOf(Key key) {
+    if (key instanceof Key.Words words) {
+      return List.of(words.text(), words.part());
+    }
+    return key instanceof Key.Range range ? range.quantity() : key;
+  }
+
+  private static Node.Lookup lookup(Key first, Map<Key, Node> nodes) {
+    if (first instanceof Key.Words words) {
+      return words(words.text(), words.part(), nodes);
+    }
+    if (first instanceof Key.Range range) {
+      return new Ranges(range.quantity(), nodes);
+    }
+    Node node = nodes.get(first);
+    return index -> {
+      if (first.field().slot() != null) {
+        node.visit(index);
+      }
+    };
+  }
+
+  private static Node.Lookup words(Text text, Key.Part part, Map<Key, Node> nodes) {
+    ByteTable<Node> table = new ByteTable<>();
+    nodes.forEach((key, node) -> table.add(bytesOf(key), node));
+    if (part == Key.Part.WHOLE) {
+      return index -> visit(text.get() == null ? null : table.get(text.get()), index);
+    }
+    int[] lengths = nodes.keySet().stream().mapToInt(key -> bytesOf(key).length).distinct().sorted().toArray();
+    return index -> {
+      Bytes value = text.get();
+      for (int at = 0; value != null && at < lengths.length && lengths[at] <= value.length(); at++) {
+        int start = part == Key.Part.START ? value.start : value.end - lengths[at];
+        visit(table.get(value.array, start, start + lengths[at]), index);
+      }
+    };
+  }
+
+  private static byte[] bytesOf(Key key) {
+    return Bytes.utf8(((Key.Words) key).value());
+  }
+
+  private static void visit(Node node, RuleIndex index) {
+    if (node != null) {
+      node.visit(index);
+    }
+  }
+}
