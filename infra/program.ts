@@ -2,12 +2,16 @@ import * as pulumi from "@pulumi/pulumi";
 import { planRouting } from "./compile/routing-plan.ts";
 import { readStackConfig } from "./config/read-config.ts";
 import { UserError } from "./errors.ts";
+import { isFramed } from "./filter/formats.ts";
 import { createPlatform, stackScope } from "./platform/create-platform.ts";
 import { readDotEnv } from "./project/dot-env.ts";
 import { loadCheckedProject } from "./project/load-project.ts";
 import { loadTemplates, TEMPLATE_VARIABLE } from "./project/templates.ts";
+import { planSubjects } from "./registry/subject-plan.ts";
 import { declareRouting, routingSlots } from "./resources/routing.ts";
+import { asRunError } from "./resources/run-errors.ts";
 import { declareSqlJobs } from "./resources/sql-jobs.ts";
+import { withSubjects } from "./resources/subjects.ts";
 import { declareTopics } from "./resources/topic-set.ts";
 import { planSqlJobs } from "./sql/job-plan.ts";
 
@@ -21,25 +25,29 @@ export interface ProjectOutputs {
 }
 
 /** Declares all that the project's `filters/` and `sql/` need, on the services that the stack's config chooses. */
-export async function deployProject(): Promise<ProjectOutputs> {
-  try {
-    return await declareProject(pulumi.getRootDirectory());
-  } catch (error) {
-    // Pulumi prints only this kind without a stack.
-    throw error instanceof UserError ? new pulumi.RunError(error.message) : error;
-  }
+export function deployProject(): Promise<ProjectOutputs> {
+  return declareProject(pulumi.getRootDirectory()).catch(asRunError);
 }
 
 async function declareProject(root: string): Promise<ProjectOutputs> {
   const config = readStackConfig();
-  const { filterSet, sqlJobs } = await loadCheckedProject(root, {}, (warning) => pulumi.log.warn(warning));
+  const { filterSet, sqlJobs, eventSchemas } = await loadCheckedProject(root, {}, (warning) =>
+    pulumi.log.warn(warning),
+  );
   const templates = loadTemplates(root, process.env[TEMPLATE_VARIABLE] || config.templateDir);
   const routing = planRouting(filterSet, { ...config, customTemplates: templates?.filter !== undefined });
   const environment = sqlJobs.length > 0 ? { ...readDotEnv(root), ...process.env } : {};
   const sql = planSqlJobs(sqlJobs, filterSet.topics, { ...config, scope: stackScope(), environment });
+  const framed = filterSet.topics.values().find(({ layout }) => isFramed(layout));
+  if (framed && !config.schemaRegistry) {
+    throw new UserError(
+      `topic ${framed.name} has the format ${framed.layout.format}, which needs sluice:schemaRegistry`,
+    );
+  }
+  const subjects = planSubjects(filterSet, eventSchemas, config);
 
   const platform = await createPlatform(config, { slots: routingSlots(routing) + sql.slots, postgres: sql.postgres });
-  const topics = declareTopics([...routing.topics, ...sql.topics], platform);
+  const topics = withSubjects(declareTopics([...routing.topics, ...sql.topics], platform), subjects, platform);
   declareRouting(routing, { platform, topics, templates, operators: filterSet.operators });
   declareSqlJobs(sql, platform, topics);
 

@@ -4,7 +4,12 @@ import type { Connections } from "./clients/connections.ts";
 export function secretsOf(inputs: unknown): string[] {
   const { connections, secrets } = Object(inputs) as { connections?: Partial<Connections>; secrets?: object };
   const databasePasswords = [connections?.postgres?.url, connections?.postgres?.urlFromFlink].flatMap(passwordsIn);
-  const candidates = [connections?.kafka?.password, connections?.storage?.s3?.secretAccessKey, connections?.schemaRegistry?.password, ...databasePasswords];
+  const candidates = [
+    connections?.kafka?.password,
+    connections?.storage?.s3?.secretAccessKey,
+    connections?.schemaRegistry?.password,
+    ...databasePasswords,
+  ];
   return [...candidates, ...Object.values(Object(secrets))].filter(
     (value): value is string => typeof value === "string" && value !== "",
   );

@@ -32,7 +32,9 @@ export async function checkScript(planner: FlinkConnection, script: Script): Pro
       if (!(error instanceof ServiceError)) throw error;
       const addedLines = Number(asked.startsWith("EXPLAIN\n"));
       const place = script.generated ? at : locate(error.message, at, addedLines);
-      const excerpt = script.generated ? undefined : " ".repeat(place.line === at.line ? at.column - 1 : 0) + text.split("\n")[place.line - at.line];
+      const excerpt = script.generated
+        ? undefined
+        : " ".repeat(place.line === at.line ? at.column - 1 : 0) + text.split("\n")[place.line - at.line];
       problems.push({ severity: "error", at: place, message: error.message.replace(PLACE, "").trim(), excerpt });
     });
   }
@@ -56,7 +58,10 @@ function toCheck(text: string): string | undefined {
 function withPlaceholders(text: string): string {
   const table = readTable(text);
   if (!table || !isKafkaTable(table.options)) return text;
-  const added = { ...("properties.bootstrap.servers" in table.options ? {} : NO_BROKER), ...registryOptions(table, NO_REGISTRY) };
+  const added = {
+    ...("properties.bootstrap.servers" in table.options ? {} : NO_BROKER),
+    ...registryOptions(table, NO_REGISTRY),
+  };
   return Object.keys(added).length > 0 ? setTableOptions(text, { ...added, ...table.options }) : text;
 }
 

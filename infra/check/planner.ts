@@ -6,7 +6,7 @@ import { flinkCluster, flinkConnection, flinkServices } from "../platform/local/
 import { stackPorts } from "../platform/local/ports.ts";
 import { ensureRunning } from "../platform/local/service.ts";
 import { removeStackFolder } from "../platform/local/stack-folder.ts";
-import { flinkClassPath } from "../toolchain/flink-class-path.ts";
+import { flinkClassPath, projectJars } from "../toolchain/flink-class-path.ts";
 import { withProgress } from "../toolchain/progress.ts";
 
 export interface Planner extends AsyncDisposable {
@@ -14,7 +14,7 @@ export interface Planner extends AsyncDisposable {
 }
 
 /** A SQL Gateway with no cluster behind it: it can plan SQL, and run none. */
-export async function startPlanner(): Promise<Planner> {
+export async function startPlanner(root: string): Promise<Planner> {
   await flinkClassPath();
   const folder = await realpath(await mkdtemp(join(tmpdir(), "sluice-planner-")));
   const interrupt = (): unknown => removeStackFolder(folder).finally(() => process.exit(1));
@@ -24,9 +24,15 @@ export async function startPlanner(): Promise<Planner> {
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt).on("SIGHUP", interrupt);
   try {
-    const cluster = flinkCluster(folder, await stackPorts(folder), 0);
-    const connections = { scope: "check", kafka: { bootstrap: "", transactionTimeoutMs: 0 }, storage: { url: `file://${folder}` } };
-    await withProgress("Starting Flink's planner", () => ensureRunning([flinkServices({ ...cluster, connections }).gateway]));
+    const cluster = flinkCluster(folder, await stackPorts(folder), 0, {}, projectJars(root));
+    const connections = {
+      scope: "check",
+      kafka: { bootstrap: "", transactionTimeoutMs: 0 },
+      storage: { url: `file://${folder}` },
+    };
+    await withProgress("Starting Flink's planner", () =>
+      ensureRunning([flinkServices({ ...cluster, connections }).gateway]),
+    );
     return { connection: flinkConnection(cluster), [Symbol.asyncDispose]: stop };
   } catch (error) {
     await stop();

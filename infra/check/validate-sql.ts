@@ -22,11 +22,13 @@ export async function validateSql(root: string, options: ValidateSqlOptions): Pr
   const scripts = options.sql === undefined ? await projectScripts(root, options) : fileScripts(root, options.sql);
   const count = scripts.reduce((sum, { statements }) => sum + statements.length, 0);
   if (count === 0) return "There is no SQL to check.";
-  await using planner = await startPlanner();
+  await using planner = await startPlanner(root);
   const problems: Problem[] = [];
   for (const script of scripts) problems.push(...(await checkScript(planner.connection, script)));
   if (problems.length === 0) return `Valid: Flink's planner accepts ${counted(count, "statement")}.`;
-  throw new UserError(`Flink's planner finds ${counted(problems.length, "error")}\n${problems.map(formatProblem).join("\n")}`);
+  throw new UserError(
+    `Flink's planner finds ${counted(problems.length, "error")}\n${problems.map(formatProblem).join("\n")}`,
+  );
 }
 
 async function projectScripts(root: string, options: ValidateSqlOptions): Promise<Script[]> {
@@ -42,12 +44,22 @@ async function projectScripts(root: string, options: ValidateSqlOptions): Promis
 function fileScripts(root: string, given: string): Script[] {
   const path = resolve(root, given);
   const isFolder = existsSync(path) && statSync(path).isDirectory();
-  const paths = isFolder ? readdirSync(path).filter((name) => /\.sql$/i.test(name)).sort().map((name) => join(path, name)) : [path];
+  const paths = isFolder
+    ? readdirSync(path)
+        .filter((name) => /\.sql$/i.test(name))
+        .sort()
+        .map((name) => join(path, name))
+    : [path];
   return paths.map((each) => {
     const file = displayPath(root, each);
     try {
       const statements = splitStatements(readTextFile(each));
-      return { statements: statements.map(({ text, line, column }) => ({ at: { file, line, column }, text: withAnyValues(text) })) };
+      return {
+        statements: statements.map(({ text, line, column }) => ({
+          at: { file, line, column },
+          text: withAnyValues(text),
+        })),
+      };
     } catch (error) {
       throw new UserError(`${file}${error instanceof TextError ? `:${error.line}` : ""}: ${describeFileError(error)}`);
     }

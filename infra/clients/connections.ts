@@ -47,7 +47,7 @@ export interface SchemaRegistryConnection {
   readonly password?: string;
 }
 
-export type ServiceKind = "kafka" | "flink" | "postgres" | "schemaRegistry";
+export type ServiceKind = "kafka" | "flink" | "postgres" | "storage" | "schemaRegistry";
 
 export interface Connections {
   /** `<project>/<stack>`: it starts every job name, and keeps apart stacks that share services. */

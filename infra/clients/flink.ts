@@ -3,6 +3,9 @@ import { waitFor } from "../time.ts";
 import type { FlinkConnection } from "./connections.ts";
 import { flinkRequests, type JsonRequest, rootCause, ServiceError } from "./http.ts";
 
+/** In the settings of a cluster that Sluice runs, so that it can tell when a change has taken effect. */
+export const REVISION_SETTING = "sluice.revision";
+
 const STOP_TIMEOUT_MS = 15 * 60_000;
 const CANCEL_TIMEOUT_MS = 5 * 60_000;
 
@@ -55,6 +58,11 @@ export class FlinkClient {
   /** Unlike a job's own route, this list is not cached by Flink. Ended jobs drop out of it after a while. */
   async jobs(): Promise<FlinkJob[]> {
     return (await this.request<{ jobs: FlinkJob[] }>("GET", "/jobs/overview")).jobs;
+  }
+
+  async revision(): Promise<string | undefined> {
+    const settings = await this.request<{ key: string; value: string }[]>("GET", "/jobmanager/config");
+    return settings.find(({ key }) => key === REVISION_SETTING)?.value;
   }
 
   async job(id: string): Promise<FlinkJob | undefined> {

@@ -29,7 +29,12 @@ export class Postgres implements AsyncDisposable {
     const { parameters, ...address } = { ...parsePostgresUrl(connection.url), ...login };
     const { Client: PgClient } = await import("pg");
     const attempt = async (ssl: ConnectionOptions | false): Promise<Postgres> => {
-      const client = new PgClient({ ...address, ssl, application_name: "sluice", connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
+      const client = new PgClient({
+        ...address,
+        ssl,
+        application_name: "sluice",
+        connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      });
       // A lost connection also fails the query that is waiting, which is where it is reported.
       client.on("error", () => {});
       await client.connect();
@@ -38,12 +43,14 @@ export class Postgres implements AsyncDisposable {
     const { sslmode = "prefer", sslrootcert } = parameters;
     try {
       return await attempt(tlsOptions(sslmode, sslrootcert)).catch((error) => {
-        if (["prefer", "allow"].includes(sslmode) && /does not support SSL/.test(messageOf(error))) return attempt(false);
+        if (["prefer", "allow"].includes(sslmode) && /does not support SSL/.test(messageOf(error)))
+          return attempt(false);
         throw error;
       });
     } catch (error) {
       const [code = "", where] = [codeOf(error), `Postgres at ${address.host}:${address.port}`];
-      const isDown = code === CANNOT_CONNECT_NOW || NETWORK_FAILURE.test(code) || /timeout|terminated/i.test(messageOf(error));
+      const isDown =
+        code === CANNOT_CONNECT_NOW || NETWORK_FAILURE.test(code) || /timeout|terminated/i.test(messageOf(error));
       if (isDown) throw new UnreachableError("postgres", `cannot reach ${where}: ${messageOf(error) || code}`, error);
       throw new UserError(`cannot log in to ${where}: ${messageOf(error)}`, { cause: error });
     }

@@ -6,7 +6,9 @@ import {
   paginateListObjectsV2,
   S3Client,
 } from "@aws-sdk/client-s3";
+import { codeOf, messageOf, UserError } from "../errors.ts";
 import type { StorageConnection } from "./connections.ts";
+import { UnreachableError } from "./http.ts";
 import type { Storage, StoredFile } from "./storage.ts";
 
 export class S3Storage implements Storage {
@@ -28,6 +30,10 @@ export class S3Storage implements Storage {
       requestChecksumCalculation: "WHEN_REQUIRED",
       responseChecksumValidation: "WHEN_REQUIRED",
     });
+    this.#client.middlewareStack.add(
+      (next) => (request) => next(request).catch((error) => Promise.reject(inWords(error, url))),
+      { step: "initialize" },
+    );
   }
 
   async read(path: string): Promise<Buffer | undefined> {
@@ -66,4 +72,12 @@ export class S3Storage implements Storage {
   #object(path: string): { Bucket: string; Key: string } {
     return { Bucket: this.#bucket, Key: this.#prefix + path };
   }
+}
+
+function inWords(error: unknown, url: string): unknown {
+  if (error instanceof NoSuchKey) return error;
+  const message = `cannot use the checkpoint storage at ${url}: ${messageOf(error) || codeOf(error)}`;
+  // A bucket that the stack creates is not there yet in its first preview.
+  const isAway = Object(error).name === "NoSuchBucket" || /^E[A-Z_]+$/.test(codeOf(error) ?? "");
+  return isAway ? new UnreachableError("storage", message, error) : new UserError(message, { cause: error });
 }

@@ -1,7 +1,15 @@
 // Routing jobs see records as they are: the raw format neither decodes nor checks a STRING's bytes.
 import { literal } from "../sql/quote.ts";
 
-export const SOURCE_COLUMNS = ["event_key", "event", "framed", "headers", "event_time", "event_partition", "event_offset"];
+export const SOURCE_COLUMNS = [
+  "event_key",
+  "event",
+  "framed",
+  "headers",
+  "event_time",
+  "event_partition",
+  "event_offset",
+];
 
 /** Kafka's producer throws on the -1 of a record that has no timestamp. */
 export const KEPT_TIMESTAMP = "CASE WHEN event_time >= TO_TIMESTAMP_LTZ(0, 3) THEN event_time END";

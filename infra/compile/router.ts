@@ -34,7 +34,10 @@ FROM source_events,
 
 /** The job that runs all of a source's shared filters. */
 export function compileRouter(rules: RuleSet): CompiledRouter {
-  return { sql: [CREATE_FUNCTION, createSource(rules.source), CREATE_SINK, INSERT], settings: { [RULES_SETTING]: encodeRules(rules) } };
+  return {
+    sql: [CREATE_FUNCTION, createSource(rules.source), CREATE_SINK, INSERT],
+    settings: { [RULES_SETTING]: encodeRules(rules) },
+  };
 }
 
 function createSource(topic: string): string {

@@ -34,8 +34,19 @@ export function encodeRules({ source, layout, routes, deadLetters }: RuleSet): s
     if (!places.has(key)) places.set(key, fields.push(locate(path, layout)) - 1);
     return places.get(key) ?? 0;
   };
-  const resolved = routes.map(({ outputTopic, condition, ...route }) => ({ ...route, topic: outputTopic, condition: resolve(condition, fieldOf) }));
-  const rules = { source, debezium: layout.format === "debezium-json", framed: isFramed(layout), fields, routes: resolved, deadLetters };
+  const resolved = routes.map(({ outputTopic, condition, ...route }) => ({
+    ...route,
+    topic: outputTopic,
+    condition: resolve(condition, fieldOf),
+  }));
+  const rules = {
+    source,
+    debezium: layout.format === "debezium-json",
+    framed: isFramed(layout),
+    fields,
+    routes: resolved,
+    deadLetters,
+  };
   return `v${VERSION}.${gzipSync(JSON.stringify(rules), { level: 3 }).toString("base64url")}`;
 }
 
@@ -44,7 +55,9 @@ function resolve(node: Condition, fieldOf: (path: Path) => number): object {
   if (node.kind === "not") return { kind: node.kind, item: resolve(node.item, fieldOf) };
   const test = { ...node, field: fieldOf(node.field) };
   const folded = (operand: Operand): Operand =>
-    operand.kind === "string" && "ignoreCase" in node && node.ignoreCase ? { ...operand, text: foldCase(operand.text) } : operand;
+    operand.kind === "string" && "ignoreCase" in node && node.ignoreCase
+      ? { ...operand, text: foldCase(operand.text) }
+      : operand;
   switch (node.kind) {
     case "compare":
       return { ...test, operand: folded(node.operand) };

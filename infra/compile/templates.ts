@@ -43,8 +43,8 @@ export function assembleJob(
   const insert = `INSERT INTO ${parts.sink}\n${parts.with}SELECT\n  ${selected}\nFROM ${parts.from}\nWHERE ${where}`;
   if (!template) return [parts.createSource, parts.createSink, insert];
 
-  const statements = splitStatements(render(template, { ...parts, where: `(${where})`, ...literals, insert })).map(({ text }) =>
-    withoutComments(text),
+  const statements = splitStatements(render(template, { ...parts, where: `(${where})`, ...literals, insert })).map(
+    ({ text }) => withoutComments(text),
   );
   const startsJob = statements.map((statement) => /^(?:INSERT|EXECUTE)\b/i.test(statement));
   if (statements.length === 0 || startsJob.indexOf(true) !== statements.length - 1) {

@@ -124,7 +124,8 @@ function decimal(side: Side, columns: FieldColumns): string | undefined {
 
 /** As Flink prints a DECIMAL(38, 18); undefined for what does not fit one. */
 function exactText(operand: Operand): string | undefined {
-  const units = operand.kind === "number" ? exactUnits({ text: operand.text, double: Number(operand.text) }) : undefined;
+  const units =
+    operand.kind === "number" ? exactUnits({ text: operand.text, double: Number(operand.text) }) : undefined;
   if (units === undefined) return undefined;
   const digits = String(units < 0n ? -units : units).padStart(EXACT_PLACES + 1, "0");
   return `${units < 0n ? "-" : ""}${digits.slice(0, -EXACT_PLACES)}.${digits.slice(-EXACT_PLACES)}`;

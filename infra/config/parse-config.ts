@@ -3,6 +3,7 @@ import { UserError } from "../errors.ts";
 import type { TopicSettings } from "../project/model.ts";
 import { parseDuration } from "../time.ts";
 import { readCheckpoints } from "./checkpoints.ts";
+import { withEnvFile } from "./env-file.ts";
 import { readFlink } from "./flink.ts";
 import { HTTP_URL, isLoopbackUrl, POSTGRES_URL, withoutEndSlash } from "./formats.ts";
 import { readKafka } from "./kafka.ts";
@@ -25,12 +26,15 @@ export interface ConfigSource {
   readonly values: Readonly<Record<string, unknown>>;
   /** Absent: no variable is secret. */
   isSecretVariable?(name: string, value: string): boolean;
+  /** The project's folder, where `envFile` is. Default: the working directory. */
+  readonly root?: string;
 }
 
 /** Checks a stack's config, and throws one error that lists every problem. The result is plain JSON. */
 export function parseStackConfig(source: ConfigSource): StackConfig {
   const problems: string[] = [];
-  const root = new Section("sluice:", source.values, problems);
+  const root = new Section("sluice:", withEnvFile(source.values, source.root ?? "."), problems);
+  root.text("envFile");
   const variables = root.texts("variables", VARIABLE_NAME) ?? {};
   const config: StackConfig = {
     kafka: root.section("kafka", readKafka),

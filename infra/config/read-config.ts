@@ -13,6 +13,7 @@ export function readStackConfig(): StackConfig {
   const secretKeys: string[] = JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS ?? "[]");
   const stackFile = join(pulumi.getRootDirectory(), `Pulumi.${pulumi.getStack()}.yaml`);
   return parseStackConfig({
+    root: pulumi.getRootDirectory(),
     values: Object.fromEntries(entries.map(([key, value]) => [key.slice(NAMESPACE.length), value])),
     isSecretVariable: secretKeys.includes(`${NAMESPACE}variables`) ? unlessInTheClear(stackFile) : undefined,
   });

@@ -1,7 +1,14 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { planRouting } from "../compile/routing-plan.ts";
-import { type Addresses, GENERATED_MARK, type GeneratedJob, generateJobs, jobFile, wholeScript } from "../compile/scripts.ts";
+import {
+  type Addresses,
+  GENERATED_MARK,
+  type GeneratedJob,
+  generateJobs,
+  jobFile,
+  wholeScript,
+} from "../compile/scripts.ts";
 import { BROKER_LIST, HTTP_URL } from "../config/formats.ts";
 import { codeOf, UserError } from "../errors.ts";
 import { type LoadOptions, loadCheckedProject, loadProject, type Project } from "../project/load-project.ts";
@@ -31,10 +38,15 @@ export async function generate(root: string, options: GenerateOptions): Promise<
     const stale = [...wantedFiles(output, jobs, options)].filter(([path, text]) => readIfPresent(path) !== text);
     if (options.check && stale.length > 0) {
       const names = stale.slice(0, LISTED_FILES).map(([path]) => `\n  ${displayPath(root, path)}`);
-      throw new UserError(`the generated SQL is stale in ${counted(stale.length, "file")}; run "sluice generate"${names.join("")}`);
+      throw new UserError(
+        `the generated SQL is stale in ${counted(stale.length, "file")}; run "sluice generate"${names.join("")}`,
+      );
     }
     const foreign = stale.find(([path]) => isForeign(path));
-    if (foreign) throw new UserError(`${displayPath(root, foreign[0])} was not written by Sluice; move it, or choose another --output`);
+    if (foreign)
+      throw new UserError(
+        `${displayPath(root, foreign[0])} was not written by Sluice; move it, or choose another --output`,
+      );
     // Deletions come first, for file systems on which two names that differ in case are one file.
     for (const [path, text] of stale) if (text === undefined) rmSync(path);
     for (const folder of new Set(stale.map(([path]) => dirname(path)))) mkdirSync(folder, { recursive: true });
@@ -45,7 +57,9 @@ export async function generate(root: string, options: GenerateOptions): Promise<
   }
   if (jobs.length === 0) return "No filter is enabled, so there is no SQL to write.";
   const filters = counted(jobs.filter(({ name }) => !name.endsWith(".dlq")).length, "filter");
-  return options.check ? `The SQL of ${filters} in ${options.output} is up to date.` : `Wrote the SQL of ${filters} to ${options.output}.`;
+  return options.check
+    ? `The SQL of ${filters} in ${options.output} is up to date.`
+    : `Wrote the SQL of ${filters} to ${options.output}.`;
 }
 
 export function jobsOf(root: string, { filterSet }: Project, templateDir: string | undefined): GeneratedJob[] {
@@ -65,7 +79,8 @@ function checkAddresses({ kafkaBootstrap, schemaRegistry }: Addresses): void {
   if (kafkaBootstrap !== undefined && !BROKER_LIST.test(kafkaBootstrap) && !/^\$\{\w+\}$/.test(kafkaBootstrap)) {
     throw new UserError(`--kafka-bootstrap must be ${BROKER_LIST.expected}`);
   }
-  if (schemaRegistry !== undefined && !HTTP_URL.test(schemaRegistry)) throw new UserError(`--schema-registry must be ${HTTP_URL.expected}`);
+  if (schemaRegistry !== undefined && !HTTP_URL.test(schemaRegistry))
+    throw new UserError(`--schema-registry must be ${HTTP_URL.expected}`);
 }
 
 function wantedFiles(output: string, jobs: readonly GeneratedJob[], addresses: Addresses): Files {
@@ -76,14 +91,19 @@ function wantedFiles(output: string, jobs: readonly GeneratedJob[], addresses: A
   const wanted: Files = new Map(jobs.map((job) => [join(output, `${job.name}.sql`), jobFile(job, addresses)]));
   for (const name of existsSync(output) ? readdirSync(output) : []) {
     const path = join(output, name);
-    if (!wanted.has(path) && name.endsWith(".sql") && statSync(path).isFile() && !isForeign(path)) wanted.set(path, undefined);
+    if (!wanted.has(path) && name.endsWith(".sql") && statSync(path).isFile() && !isForeign(path))
+      wanted.set(path, undefined);
   }
   return wanted;
 }
 
 /** Git may have changed its line ends, and an editor may have added a byte order mark. */
 function readIfPresent(path: string): string | undefined {
-  return existsSync(path) ? readFileSync(path, "utf8").replace(/^\uFEFF/, "").replaceAll("\r\n", "\n") : undefined;
+  return existsSync(path)
+    ? readFileSync(path, "utf8")
+        .replace(/^\uFEFF/, "")
+        .replaceAll("\r\n", "\n")
+    : undefined;
 }
 
 function isForeign(path: string): boolean {

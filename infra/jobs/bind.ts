@@ -94,7 +94,11 @@ function startOptions(start: Offsets | undefined, startFrom: StartFrom): TableOp
   return { "scan.startup.mode": "timestamp", "scan.startup.timestamp-millis": String(startFrom) };
 }
 
-function sinkOptions({ options }: TableUse, { connections, journal, batchLimit }: Binding, index: number): TableOptions {
+function sinkOptions(
+  { options }: TableUse,
+  { connections, journal, batchLimit }: Binding,
+  index: number,
+): TableOptions {
   return {
     ...SINK_DEFAULTS,
     // The topic's limit is on batches, and the producer would send a refused one again for ever.

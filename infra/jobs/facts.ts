@@ -41,7 +41,10 @@ export class Facts {
   }
 
   isHealthy(journal: Journal): Promise<boolean> {
-    return this.#once(`health ${journal.name}`, async () => (await observe(this.#services.flink, journal)).state === "healthy");
+    return this.#once(
+      `health ${journal.name}`,
+      async () => (await observe(this.#services.flink, journal)).state === "healthy",
+    );
   }
 
   snapshot(journal: Journal): Promise<Snapshot | typeof LOST | undefined> {

@@ -81,7 +81,9 @@ const CHECKPOINTS_TO_APPEAR = 10;
 
 function requireSharedStorage(completed: number): void {
   if (completed < CHECKPOINTS_TO_APPEAR) return;
-  throw new UserError("its checkpoints do not appear in sluice:checkpoints; Flink and Sluice must see the same storage");
+  throw new UserError(
+    "its checkpoints do not appear in sluice:checkpoints; Flink and Sluice must see the same storage",
+  );
 }
 
 function ignoreSinceTheIntervalFollows(): void {}

@@ -89,7 +89,10 @@ export function removeJournal(storage: Storage, name: string): Promise<void> {
   return storage.removeFile(`${FOLDER}/${name}.json`);
 }
 
-export async function readJournals(storage: Storage, wanted: (name: string) => boolean = () => true): Promise<Journal[]> {
+export async function readJournals(
+  storage: Storage,
+  wanted: (name: string) => boolean = () => true,
+): Promise<Journal[]> {
   const names = (await storage.list(FOLDER)).flatMap(({ path }) => /^jobs\/(.+)\.json$/.exec(path)?.[1] ?? []);
   const journals = await Promise.all(names.filter(wanted).map((name) => readJournal(storage, name)));
   return journals.filter((journal) => journal !== undefined);

@@ -9,7 +9,15 @@ import { halt, ignoreIfUnreachable } from "./halt.ts";
 import { observe } from "./health.ts";
 import { type Outcome, record } from "./history.ts";
 import { type Holder, Holders } from "./holders.ts";
-import { type Journal, newToken, readJournal, removeJournal, type Source, type Tenure, writeJournal } from "./journal.ts";
+import {
+  type Journal,
+  newToken,
+  readJournal,
+  removeJournal,
+  type Source,
+  type Tenure,
+  writeJournal,
+} from "./journal.ts";
 import { LaunchError, launch } from "./launch.ts";
 import type { Services } from "./services.ts";
 import { currentSnapshot } from "./snapshots.ts";
@@ -30,7 +38,12 @@ export async function jobDrift(services: Services, spec: JobSpec): Promise<strin
 }
 
 /** Changes nothing. */
-export async function jobRefusals(services: Services, spec: JobSpec, attempt: Attempt): Promise<readonly string[]> {
+export async function jobRefusals(
+  services: Services,
+  spec: JobSpec,
+  attempt: Attempt,
+  flinkRevision?: string,
+): Promise<readonly string[]> {
   const claim = claimOf(spec, attempt);
   const holders = await Holders.read(services.storage, [claim]);
   const journal = holders.find(claim)?.journal;
@@ -38,7 +51,10 @@ export async function jobRefusals(services: Services, spec: JobSpec, attempt: At
   // Generated SQL always plans, and to one shape.
   const isEdited = journal?.run?.fingerprint !== fingerprint(spec, services.connections);
   const needsPlan = !spec.paused && isEdited && (!spec.filter || spec.custom);
-  const shape = needsPlan ? await plan(submission, spec, journal).catch(ignoreIfUnreachable) : undefined;
+  // A cluster that is about to be replaced may lack the jars that the new SQL needs.
+  const canPlan = async (): Promise<boolean> => !flinkRevision || (await services.flink.revision()) === flinkRevision;
+  const shape =
+    needsPlan && (await canPlan()) ? await plan(submission, spec, journal).catch(ignoreIfUnreachable) : undefined;
   return (await judge({ ...claim, shape }, holders, new Facts(services))).refusals;
 }
 
@@ -62,7 +78,8 @@ export async function convergeJob(services: Services, spec: JobSpec, attempt: At
 
   const ended = holder && (await release(services, holder, verdict));
   const journal = await nextJournal(services, spec, { ...verdict, holder: ended }, holders.nextTurn(claim));
-  const retireFormerName = async (): Promise<unknown> => before && before.name !== spec.name && removeJournal(storage, before.name);
+  const retireFormerName = async (): Promise<unknown> =>
+    before && before.name !== spec.name && removeJournal(storage, before.name);
   if (!shape) {
     await writeJournal(storage, journal);
     await retireFormerName();
@@ -77,7 +94,8 @@ export async function convergeJob(services: Services, spec: JobSpec, attempt: At
     if (!(error instanceof LaunchError)) throw error;
     const failed = await readJournal(storage, spec.name);
     await note("failed", { journal: failed, error });
-    if (failed && before && ended && failed.lineage !== before.lineage) await undoReset(services, failed, ended.journal);
+    if (failed && before && ended && failed.lineage !== before.lineage)
+      await undoReset(services, failed, ended.journal);
     throw error;
   }
 }
@@ -124,7 +142,12 @@ async function release(services: Services, holder: Holder, { start }: Verdict): 
   return { ...holder, journal: await halt(services, holder.journal) };
 }
 
-async function nextJournal(services: Services, spec: JobSpec, { holder, start }: Verdict, turn: number): Promise<Journal> {
+async function nextJournal(
+  services: Services,
+  spec: JobSpec,
+  { holder, start }: Verdict,
+  turn: number,
+): Promise<Journal> {
   const facts = new Facts(services);
   const formerName = holder && (holder.name === spec.name ? holder.tenure.formerName : holder.name);
   const tenure: Tenure = { turn, formerName, output: spec.filter && (await outputOf(spec.filter, facts)) };

@@ -16,9 +16,10 @@ export function registryOptions(table: TableDefinition, registry: SchemaRegistry
       "basic-auth.user-info": `${registry.username}:${registry.password}`,
     };
     // The Kafka connector names the subject for its own Avro format only.
-    const subject = format === "json-registry" && !(`${prefix}${format}.subject` in table.options) && {
-      subject: `${table.options.topic}-${prefix === "key." ? "key" : "value"}`,
-    };
+    const subject = format === "json-registry" &&
+      !(`${prefix}${format}.subject` in table.options) && {
+        subject: `${table.options.topic}-${prefix === "key." ? "key" : "value"}`,
+      };
     const options = { url: registry.urlFromFlink ?? registry.url, ...login, ...subject };
     return Object.entries(options).map(([name, value]) => [`${prefix}${format}.${name}`, value]);
   });

@@ -35,7 +35,13 @@ const CHECKPOINT_INTERVAL_MS = 5000;
 export async function replay(stack: DeployedStack, id: string, options: ReplayOptions): Promise<Replayed> {
   const filters = deployedFilters(stack);
   const filter = filters.find((each) => each.id === id);
-  if (!filter) throw unknownName(stack.name, "filter", id, filters.map((each) => each.id));
+  if (!filter)
+    throw unknownName(
+      stack.name,
+      "filter",
+      id,
+      filters.map((each) => each.id),
+    );
   if (!filter.route) throw new UserError(`${id} is off and its conditions are faulty; mend them and run "sluice up"`);
   const topic = options.to === undefined ? filter.outputTopic : brokerTopic(stack, options.to);
   if (topic === filter.source) throw new UserError(`${id} reads ${topic}; give --to another topic`);
@@ -46,7 +52,10 @@ export async function replay(stack: DeployedStack, id: string, options: ReplayOp
   const offsets = distance(start, end);
   if (offsets === 0) return { topic, offsets };
   if (!(await services.kafka.topic(topic))) {
-    await services.kafka.createTopic(topic, stack.topics.find(({ name }) => name === filter.outputTopic));
+    await services.kafka.createTopic(
+      topic,
+      stack.topics.find(({ name }) => name === filter.outputTopic),
+    );
     options.progress(`Created the topic ${topic}. It is not part of the stack, so deleting it is up to you.`);
   }
   const custom = stack.jobs.find((job) => job.name === id && job.custom)?.sql;
@@ -54,10 +63,19 @@ export async function replay(stack: DeployedStack, id: string, options: ReplayOp
   const sql = bounded(custom ?? compileFilter(source, { ...filter.route, outputTopic: topic }), end, topic);
   options.progress(`Replaying ${id} over ${offsets.toLocaleString("en-US")} offsets of ${filter.source}...`);
   const token = newToken();
-  const journal = { name: `${id}.replay-${token}`, key: token, lineage: token, sources: { [filter.source]: { start } }, sinks: [topic] };
+  const journal = {
+    name: `${id}.replay-${token}`,
+    key: token,
+    lineage: token,
+    sources: { [filter.source]: { start } },
+    sinks: [topic],
+  };
 
   await using submission = new Submission(services);
-  await submission.prepare({ sql, settings: {}, parallelism: 1, checkpointIntervalMs: CHECKPOINT_INTERVAL_MS }, journal);
+  await submission.prepare(
+    { sql, settings: {}, parallelism: 1, checkpointIntervalMs: CHECKPOINT_INTERVAL_MS },
+    journal,
+  );
   const jobId = randomUUID().replaceAll("-", "");
   try {
     await submission.submit(jobId, undefined);

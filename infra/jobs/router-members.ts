@@ -83,6 +83,8 @@ export async function nextRouterJournal(
     const isLevel = !member.parked && distance(start, member.from ?? {}) === 0;
     return [name, isLevel ? { ...member, from: undefined } : member];
   });
-  const lineage = resumes ? journal : { key: journal?.key ?? newToken(), lineage: newToken(), sources: { [source]: { id, start } } };
+  const lineage = resumes
+    ? journal
+    : { key: journal?.key ?? newToken(), lineage: newToken(), sources: { [source]: { id, start } } };
   return { ...lineage, name: job.name, sinks: routerSinks(job), members: Object.fromEntries(members) };
 }

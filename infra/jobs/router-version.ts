@@ -37,7 +37,15 @@ export function routerClaims(job: RouterJob, deployed: RouterSpec | undefined, r
   const common = { jobName: job.name, sources: [job.spec.source], stateless: true, rollingBack };
   const claims = job.filters.map((filter): Claim => {
     const { id, renamedFrom, paused, startFrom } = filter;
-    return { ...common, name: id, renamedFrom, paused, startFrom, filter, known: known.has(id) || known.has(renamedFrom ?? "") };
+    return {
+      ...common,
+      name: id,
+      renamedFrom,
+      paused,
+      startFrom,
+      filter,
+      known: known.has(id) || known.has(renamedFrom ?? ""),
+    };
   });
   const name = deadLettersName(job.spec.source);
   const letters: Claim = { ...common, name, paused: false, startFrom: "earliest", known: deployed !== undefined };
@@ -45,13 +53,17 @@ export function routerClaims(job: RouterJob, deployed: RouterSpec | undefined, r
 }
 
 /** For the history. */
-export function filterChanges(before: RouterSpec | undefined, after: RouterSpec | undefined): Record<string, FilterChange> {
+export function filterChanges(
+  before: RouterSpec | undefined,
+  after: RouterSpec | undefined,
+): Record<string, FilterChange> {
   const old = new Map(before?.filters.map((filter) => [filter.id, canonical(filter)]));
   const changes: Record<string, FilterChange> = {};
   for (const filter of after?.filters ?? []) {
     const { id, paused, route, renamedFrom } = filter;
     const conditions = (): string[] | undefined => route && describeCondition(route.condition);
-    if (old.get(id) !== canonical(filter)) changes[id] = { state: paused ? "paused" : "running", conditions: conditions(), renamedFrom };
+    if (old.get(id) !== canonical(filter))
+      changes[id] = { state: paused ? "paused" : "running", conditions: conditions(), renamedFrom };
     old.delete(id);
   }
   for (const id of old.keys()) changes[id] = { state: "removed" };

@@ -29,12 +29,14 @@ export async function routerDrift(services: Services, spec: RouterSpec): Promise
   const health = await observe(services.flink, journal);
   if (health.state !== "healthy") return health.reason;
   if (!isRunning(services, job, journal)) return "another version of it is running";
-  if (journal?.sources[spec.source]?.id !== (await new Facts(services).idOf(spec.source))) return `${spec.source} has been deleted`;
+  if (journal?.sources[spec.source]?.id !== (await new Facts(services).idOf(spec.source)))
+    return `${spec.source} has been deleted`;
   const helper = holders.journal(catchUpName(spec.source))?.run;
   if (helper && !helper.ended) return "a filter is still catching up";
   const astray = claims.find((claim) => {
     const holder = holders.find(claim);
-    const isInPlace = holder?.journal === journal && !holder?.tenure.removed && !holder?.member?.parked === !claim.paused;
+    const isInPlace =
+      holder?.journal === journal && !holder?.tenure.removed && !holder?.member?.parked === !claim.paused;
     return !holder || !isInPlace || wantsReset(claim, holder);
   });
   return astray && `${astray.name} is to be placed anew`;
@@ -84,7 +86,9 @@ function refusalsOf(rulings: readonly Ruling[]): string[] {
 }
 
 function isRunning({ connections }: Services, job: RouterJob, journal: Journal | undefined): boolean {
-  return journal?.run?.checkpointed === true && journal.run.fingerprint === fingerprint(routerVersion(job), connections);
+  return (
+    journal?.run?.checkpointed === true && journal.run.fingerprint === fingerprint(routerVersion(job), connections)
+  );
 }
 
 async function runRouter(services: Services, job: RouterJob, decided: readonly Ruling[]): Promise<Journal> {
@@ -104,7 +108,9 @@ async function runRouter(services: Services, job: RouterJob, decided: readonly R
 
   // Another source's router lets go in an update of its own.
   const atWork = decided.flatMap(({ holder }) =>
-    holder && (!holder.member || (!holder.member.parked && Object.hasOwn(holder.journal.sources, job.spec.source))) ? [holder.journal] : [],
+    holder && (!holder.member || (!holder.member.parked && Object.hasOwn(holder.journal.sources, job.spec.source)))
+      ? [holder.journal]
+      : [],
   );
   const toHalt = new Map([...atWork, ...(before ? [before] : [])].map((journal) => [journal.name, journal]));
   if (!needsRestart) toHalt.delete(job.name);
@@ -148,10 +154,18 @@ async function catchUp(services: Services, job: RouterJob, rulings: readonly Rul
   const helper = await runRouter(services, part(catchUpName(source), [...behind]), [...behind]);
   await waitFor({ what: "the new filters to catch up", timeoutMs: CATCH_UP_TIMEOUT_MS, intervalMs: 250 }, async () => {
     const health = await observe(services.flink, helper);
-    if (health.state === "failing" || health.state === "stopped") throw new LaunchError(`while catching up, ${health.reason}`);
+    if (health.state === "failing" || health.state === "stopped")
+      throw new LaunchError(`while catching up, ${health.reason}`);
     const [now, leader] = [new Facts(services), (await readJournal(services.storage, job.name)) ?? main];
     return distance(await now.reached(helper, source), await now.reached(leader, source)) <= CATCH_UP_EVENTS;
   });
-  const holders = await Holders.read(services.storage, rulings.map(({ claim }) => claim));
-  return rulings.map((ruling) => ({ ...ruling, holder: holders.find(ruling.claim), start: behind.has(ruling) ? "resume" : ruling.start }));
+  const holders = await Holders.read(
+    services.storage,
+    rulings.map(({ claim }) => claim),
+  );
+  return rulings.map((ruling) => ({
+    ...ruling,
+    holder: holders.find(ruling.claim),
+    start: behind.has(ruling) ? "resume" : ruling.start,
+  }));
 }

@@ -29,7 +29,8 @@ export async function currentSnapshot(storage: Storage, journal: Journal): Promi
   for (let attempt = 0; attempt < 4; attempt++) {
     const { newest, vanished } = await findNewest(storage, `${stateFolder(journal)}/${run.id}`);
     if (newest && !vanished) return newest;
-    if (!vanished && !run.checkpointed) return run.restoredFrom && ((await read(storage, run.restoredFrom.path)) ?? LOST);
+    if (!vanished && !run.checkpointed)
+      return run.restoredFrom && ((await read(storage, run.restoredFrom.path)) ?? LOST);
     await sleep(20);
   }
   return LOST;

@@ -89,7 +89,7 @@ export function canonical(value: unknown): string {
 const digests = new Map<string, Buffer>();
 
 /** The fingerprint is stored in the clear, and must not make a password quick to guess. */
-function slowDigest(text: string, salt: string): Buffer {
+export function slowDigest(text: string, salt: string): Buffer {
   const digest = digests.get(salt + text) ?? scryptSync(text, salt, 16);
   digests.set(salt + text, digest);
   return digest;

@@ -45,7 +45,9 @@ export class Submission implements AsyncDisposable {
     await this.#session?.execute(this.#insert, {
       // Chosen beforehand, so that the job can be found even if no answer ever comes.
       "$internal.pipeline.job-id": jobId,
-      ...(snapshot && { "execution.state-recovery.path": `${this.#services.connections.storage.url}/${snapshot.path}` }),
+      ...(snapshot && {
+        "execution.state-recovery.path": `${this.#services.connections.storage.url}/${snapshot.path}`,
+      }),
     });
   }
 
@@ -65,8 +67,12 @@ export class Submission implements AsyncDisposable {
 
   async #smallestLimit(sinks: readonly string[]): Promise<number> {
     // Leave to write does not include leave to read a topic's settings.
-    const configs = sinks.filter(isTopic).map((topic) => this.#services.kafka.topicConfig(topic).catch(() => undefined));
-    const limits = (await Promise.all(configs)).map((config) => Number(config?.effective["max.message.bytes"] ?? Infinity));
+    const configs = sinks
+      .filter(isTopic)
+      .map((topic) => this.#services.kafka.topicConfig(topic).catch(() => undefined));
+    const limits = (await Promise.all(configs)).map((config) =>
+      Number(config?.effective["max.message.bytes"] ?? Infinity),
+    );
     return limits.reduce((a, b) => Math.min(a, b), Infinity);
   }
 }

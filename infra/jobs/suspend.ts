@@ -6,7 +6,9 @@ import { openServices } from "./services.ts";
 /** Stops every job with a savepoint, before its cluster restarts. If the cluster is dead, checkpoints will do. */
 export async function suspendAllJobs(connections: Connections): Promise<void> {
   await using services = await openServices(connections);
-  const overview = await services.flink.request<{ taskmanagers: number }>("GET", "/overview").catch(ignoreIfUnreachable);
+  const overview = await services.flink
+    .request<{ taskmanagers: number }>("GET", "/overview")
+    .catch(ignoreIfUnreachable);
   if (!overview) return;
   const journals = await readJournals(services.storage);
   const how = overview.taskmanagers > 0 ? "gently" : "at once";

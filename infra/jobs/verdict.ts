@@ -43,7 +43,11 @@ export async function judge(claim: Claim, holders: Holders, facts: Facts): Promi
   if (!holder) {
     if (!claim.known) return { ...afresh, refusals: twinRefusals(claim, holders) };
     const today = new Date().toISOString().slice(0, 10);
-    return refuse(claim.jobName, "its journal is gone from the checkpoint storage, and with it its position", `lost-${today}`);
+    return refuse(
+      claim.jobName,
+      "its journal is gone from the checkpoint storage, and with it its position",
+      `lost-${today}`,
+    );
   }
   if (wantsReset(claim, holder) || (await hasLostItsOutput(holder, facts))) return afresh;
 
@@ -58,10 +62,19 @@ export async function judge(claim: Claim, holders: Holders, facts: Facts): Promi
     if ((member ? member.sourceId : journal.sources[source]?.id) === (await facts.idOf(source))) continue;
     // All that the old topic held went with it, and nothing has read the new one.
     if (claim.stateless && (await facts.isMadeBySluice(source))) return { ...afresh, start: "earliest" };
-    return refuse(journal.name, `${source} has been deleted since the job read it, so its position means nothing`, jobToken);
+    return refuse(
+      journal.name,
+      `${source} has been deleted since the job read it, so its position means nothing`,
+      jobToken,
+    );
   }
   const changed = member ? undefined : shapeChange(journal.run?.shape, claim.shape);
-  if (changed) return refuse(claim.name, `its state does not fit the new SQL, whose plan differs:\n${changed}\nIt runs on as it was`, jobToken);
+  if (changed)
+    return refuse(
+      claim.name,
+      `its state does not fit the new SQL, whose plan differs:\n${changed}\nIt runs on as it was`,
+      jobToken,
+    );
 
   const isAtWork = !member?.parked && (await facts.isHealthy(journal));
   if (!isAtWork && !member?.parked && (await facts.snapshot(journal)) === LOST) {
@@ -96,8 +109,11 @@ async function losses(claim: Claim, holder: Holder, facts: Facts): Promise<strin
   }
   const allowance = `accept-loss:${journal.name}:${journal.run?.id.slice(0, 8)}`;
   if (!member?.parked && !isAllowed(allowance) && (await facts.hasAbortedOutput(journal))) {
-    const reason = "it was down for longer than its transactions last, and Kafka has aborted its last checkpoint's output";
-    refusals.push(`${journal.name}: ${reason}. ${wayAhead('carry on, and fill the gap with "sluice replay"', allowance)}`);
+    const reason =
+      "it was down for longer than its transactions last, and Kafka has aborted its last checkpoint's output";
+    refusals.push(
+      `${journal.name}: ${reason}. ${wayAhead('carry on, and fill the gap with "sluice replay"', allowance)}`,
+    );
   }
   return refusals;
 }

@@ -67,10 +67,14 @@ async function chooseStorage(config: StackConfig, scope: string): Promise<Storag
   return existing({ ...checkpoints.storage, url: `${checkpoints.storage.url}/${scope}` });
 }
 
-async function choosePostgres(config: StackConfig, needs: PlatformNeeds): Promise<Service<Connections["postgres"]> | undefined> {
+async function choosePostgres(
+  config: StackConfig,
+  needs: PlatformNeeds,
+): Promise<Service<Connections["postgres"]> | undefined> {
   if (config.postgres) return existing(config.postgres);
   if (!needs.postgres) return undefined;
-  if (flinkIsRemote(config)) throw new UserError("a job needs Postgres; set sluice:postgres to one that Flink can reach");
+  if (flinkIsRemote(config))
+    throw new UserError("a job needs Postgres; set sluice:postgres to one that Flink can reach");
   return localPostgres();
 }
 

@@ -1,4 +1,4 @@
-import type * as pulumi from "@pulumi/pulumi";
+import * as pulumi from "@pulumi/pulumi";
 import type { Connections } from "../clients/connections.ts";
 import type { PlannedTopic } from "../compile/routing-plan.ts";
 
@@ -39,4 +39,13 @@ export interface Platform {
   readonly manageTopic?: (topic: PlannedTopic, options: pulumi.CustomResourceOptions) => pulumi.Resource;
   /** Set where the stack manages ACLs. Call it once, with every filter's consumer and output topic. */
   readonly grantReads?: (grants: readonly ReadGrant[]) => void;
+}
+
+/** A resource that holds a connection which it never uses would be updated whenever that one changes. */
+export function without(
+  connections: pulumi.Input<Connections>,
+  ...unused: ("postgres" | "schemaRegistry")[]
+): pulumi.Input<Connections> {
+  const dropped = Object.fromEntries(unused.map((service) => [service, undefined]));
+  return pulumi.output(connections).apply((all) => ({ ...all, ...dropped }));
 }

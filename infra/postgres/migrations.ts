@@ -25,15 +25,21 @@ const LOCK = "SELECT pg_advisory_xact_lock(hashtext('sluice.migrations'))";
 export async function planMigrations(database: Postgres, inputs: MigrationsInputs): Promise<MigrationPlan> {
   const { job, renamedFrom = job, migrations } = inputs;
   const sql = "SELECT name, checksum FROM sluice.migrations WHERE job IN ($1, $2)";
-  const rows = (await hasRecord(database)) ? await database.query<{ name: string; checksum: string }>(sql, [job, renamedFrom]) : [];
+  const rows = (await hasRecord(database))
+    ? await database.query<{ name: string; checksum: string }>(sql, [job, renamedFrom])
+    : [];
   const applied = new Map(rows.map(({ name, checksum }) => [name, checksum]));
   const last = migrations.findLastIndex(({ name }) => applied.has(name));
   const refusals = migrations.flatMap((migration, at) => {
     const where = `migration ${migration.name} of ${job}`;
     if (!applied.has(migration.name)) {
-      return at < last ? `${where} sorts before ${migrations[last]?.name}, which has been applied; give it a later name` : [];
+      return at < last
+        ? `${where} sorts before ${migrations[last]?.name}, which has been applied; give it a later name`
+        : [];
     }
-    return applied.get(migration.name) === checksumOf(migration) ? [] : `${where} was edited after it was applied; put it back as it was, and add a new one`;
+    return applied.get(migration.name) === checksumOf(migration)
+      ? []
+      : `${where} was edited after it was applied; put it back as it was, and add a new one`;
   });
   const gone = rows.filter(({ name }) => !migrations.some((migration) => migration.name === name));
   const renamed = gone.flatMap(({ name, checksum }) => {
@@ -53,7 +59,8 @@ export async function applyMigrations(inputs: MigrationsInputs): Promise<void> {
       if (!(await hasRecord(database))) await database.query(CREATE_RECORD);
       const { pending, refusals } = await planMigrations(database, inputs);
       if (refusals.length > 0) throw new UserError(refusals.join("\n"));
-      const rename = "UPDATE sluice.migrations SET job = $1 WHERE job = $2 AND name NOT IN (SELECT name FROM sluice.migrations WHERE job = $1)";
+      const rename =
+        "UPDATE sluice.migrations SET job = $1 WHERE job = $2 AND name NOT IN (SELECT name FROM sluice.migrations WHERE job = $1)";
       if (inputs.renamedFrom) await database.query(rename, [inputs.job, inputs.renamedFrom]);
       if (pending[0]) await applyOne(database, inputs.job, pending[0]);
       more = pending.length > 1;
@@ -63,11 +70,17 @@ export async function applyMigrations(inputs: MigrationsInputs): Promise<void> {
 
 async function applyOne(database: Postgres, job: string, migration: Migration): Promise<void> {
   // The record goes first, so that it stands even if the migration commits by itself.
-  await database.query("INSERT INTO sluice.migrations (job, name, checksum) VALUES ($1, $2, $3)", [job, migration.name, checksumOf(migration)]);
+  await database.query("INSERT INTO sluice.migrations (job, name, checksum) VALUES ($1, $2, $3)", [
+    job,
+    migration.name,
+    checksumOf(migration),
+  ]);
   await database.query(migration.sql).catch((error) => {
     const position = Number(Object(error.cause).position);
     const line = position ? `, line ${migration.sql.slice(0, position - 1).split("\n").length}` : "";
-    throw new UserError(`migration ${migration.name} of ${job}${line} failed, and was rolled back: ${messageOf(error.cause)}`);
+    throw new UserError(
+      `migration ${migration.name} of ${job}${line} failed, and was rolled back: ${messageOf(error.cause)}`,
+    );
   });
 }
 

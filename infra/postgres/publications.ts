@@ -33,7 +33,10 @@ export async function findPublication(database: Postgres, name: string): Promise
 }
 
 /** The statements that make a publication what it should be. It is altered in place, since a slot cannot outlive it. */
-export function publicationChanges({ name, tables, publish }: PublicationInputs, found: FoundPublication | undefined): string[] {
+export function publicationChanges(
+  { name, tables, publish }: PublicationInputs,
+  found: FoundPublication | undefined,
+): string[] {
   const publication = `PUBLICATION ${postgresName(name)}`;
   const list = (some: readonly string[]): string => some.map(postgresTable).join(", ");
   // A partitioned table's changes then come under its own name.
@@ -48,12 +51,18 @@ export function publicationChanges({ name, tables, publish }: PublicationInputs,
   ];
 }
 
-export async function publicationProblems(database: Postgres, wanted: PublicationInputs, checkTables: boolean): Promise<string[]> {
+export async function publicationProblems(
+  database: Postgres,
+  wanted: PublicationInputs,
+  checkTables: boolean,
+): Promise<string[]> {
   const found = await findPublication(database, wanted.name);
   const problems = await serverProblems(database, { creating: !found });
   if (!checkTables) return problems;
-  if (!found && wanted.adopted) problems.push(`there is no publication ${wanted.name} to adopt; check its name, or remove "adopt"`);
+  if (!found && wanted.adopted)
+    problems.push(`there is no publication ${wanted.name} to adopt; check its name, or remove "adopt"`);
   const identity = wanted.publish.some((operation) => operation !== "insert");
-  for (const table of wanted.tables) problems.push(...(await tableProblems(database, table, { adding: !found?.tables.includes(table), identity })));
+  for (const table of wanted.tables)
+    problems.push(...(await tableProblems(database, table, { adding: !found?.tables.includes(table), identity })));
   return problems;
 }

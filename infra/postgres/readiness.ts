@@ -30,8 +30,11 @@ export async function serverProblems(database: Postgres, { creating }: { creatin
     server.version < OLDEST_VERSION && "change capture needs Postgres 13 or later",
     server.walLevel !== "logical" &&
       `wal_level is ${server.walLevel}; run "ALTER SYSTEM SET wal_level = logical" and restart Postgres (on RDS and Aurora, set rds.logical_replication = 1)`,
-    !server.replicates && `${server.role} may not read the log; run ALTER ROLE ${role} REPLICATION (on RDS and Aurora, GRANT rds_replication TO ${role})`,
-    creating && !server.creates && `${server.role} may not create a publication; run GRANT CREATE ON DATABASE ${postgresName(server.database)} TO ${role}`,
+    !server.replicates &&
+      `${server.role} may not read the log; run ALTER ROLE ${role} REPLICATION (on RDS and Aurora, GRANT rds_replication TO ${role})`,
+    creating &&
+      !server.creates &&
+      `${server.role} may not create a publication; run GRANT CREATE ON DATABASE ${postgresName(server.database)} TO ${role}`,
   ].filter((problem) => problem !== false);
 }
 
@@ -46,14 +49,21 @@ export async function tableFacts(database: Postgres, table: string): Promise<Tab
   return (await database.query<TableFacts>(sql, [postgresTable(table)]))[0];
 }
 
-export async function tableProblems(database: Postgres, table: string, needs: { adding: boolean; identity: boolean }): Promise<string[]> {
+export async function tableProblems(
+  database: Postgres,
+  table: string,
+  needs: { adding: boolean; identity: boolean },
+): Promise<string[]> {
   const facts = await tableFacts(database, table);
   if (!facts) return [`there is no table ${table}; create it, or add a migration that does`];
   const name = postgresTable(table);
   return [
     !facts.readable && `this login may not read ${table}; run GRANT SELECT ON ${name} TO its role`,
-    needs.adding && !facts.owned && `only its owner can publish ${table}; grant that role to this login, or have the owner make a publication and adopt it`,
-    needs.identity && facts.identity === "none" &&
+    needs.adding &&
+      !facts.owned &&
+      `only its owner can publish ${table}; grant that role to this login, or have the owner make a publication and adopt it`,
+    needs.identity &&
+      facts.identity === "none" &&
       `${table} has no replica identity, so publishing would make its UPDATEs and DELETEs fail; run ALTER TABLE ${name} REPLICA IDENTITY FULL, or use "publish: [insert]"`,
   ].filter((problem) => problem !== false);
 }

@@ -56,7 +56,15 @@ export async function readSlotStatus({ name, table, job, connections }: SlotInpu
   try {
     await using database = await Postgres.connect(connections.postgres);
     const found = await findSlot(database, name);
-    return { name, table, job, active: found?.active, lagBytes: found?.lagBytes, retainedBytes: found?.retainedBytes, problem: slotProblem(found) };
+    return {
+      name,
+      table,
+      job,
+      active: found?.active,
+      lagBytes: found?.lagBytes,
+      retainedBytes: found?.retainedBytes,
+      problem: slotProblem(found),
+    };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     return { name, table, job, problem: messageOf(error) };

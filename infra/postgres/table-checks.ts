@@ -19,7 +19,10 @@ interface Relation {
 }
 
 /** Throws what would make a job fail on the stack's database. */
-export async function checkTablesOf({ name, sql, secrets }: JobSpec, postgres: PostgresConnection | undefined): Promise<void> {
+export async function checkTablesOf(
+  { name, sql, secrets }: JobSpec,
+  postgres: PostgresConnection | undefined,
+): Promise<void> {
   const statements = secrets ? sql.map((statement) => substituteVariables(statement, secrets)) : sql;
   const tables = tableUses(statements).filter((use) => (use.read || use.written) && usesStackPostgres(use.options));
   const schemas = tables.length > 0 ? readSchemas(statements) : undefined;
@@ -28,7 +31,9 @@ export async function checkTablesOf({ name, sql, secrets }: JobSpec, postgres: P
     const { username: user, password = "" } = table.options;
     await using database = await Postgres.connect(postgres, user === undefined ? undefined : { user, password });
     const schema = schemas?.get(table.name) ?? { columns: [], primaryKey: [] };
-    problems.push(...(await problemsOf(database, table, schema)).map((problem) => `${name}, table ${table.name}: ${problem}`));
+    problems.push(
+      ...(await problemsOf(database, table, schema)).map((problem) => `${name}, table ${table.name}: ${problem}`),
+    );
   }
   if (problems.length > 0) throw new UserError(problems.join("\n"));
 }
@@ -41,14 +46,21 @@ async function problemsOf(database: Postgres, { options, written }: TableUse, sc
   const found = await findRelation(database, isJdbc ? table : postgresTable(table), written ? "INSERT" : "SELECT");
   if (!found) return [`Postgres has no table ${table}; create it, or add a migration that does`];
   const optional = options["optional-columns"]?.split(";") ?? [];
-  const missing = schema.columns.filter(({ name, metadata }) => !metadata && !found.columns.includes(spelt(name)) && !optional.includes(name));
+  const missing = schema.columns.filter(
+    ({ name, metadata }) => !metadata && !found.columns.includes(spelt(name)) && !optional.includes(name),
+  );
   const key = schema.primaryKey.map(spelt).sort().join();
   const needsOldRows = !isJdbc && options[APPEND_ONLY_OPTION] !== "true" && options["changelog-mode"] !== "upsert";
   return [
-    missing.length > 0 && `${table} has no column ${missing.map(({ name }) => name).join(", ")}; it has ${found.columns.join(", ")}`,
+    missing.length > 0 &&
+      `${table} has no column ${missing.map(({ name }) => name).join(", ")}; it has ${found.columns.join(", ")}`,
     !found.allowed && `this login may not ${written ? "write" : "read"} ${table}; grant it the right`,
-    written && key !== "" && !found.keys.includes(key) && `${table} has no unique index on (${key}), which an upsert needs`,
-    needsOldRows && (await tableFacts(database, table))?.identity !== "full" &&
+    written &&
+      key !== "" &&
+      !found.keys.includes(key) &&
+      `${table} has no unique index on (${key}), which an upsert needs`,
+    needsOldRows &&
+      (await tableFacts(database, table))?.identity !== "full" &&
       `an UPDATE of ${table} would come without the old row; run ALTER TABLE ${postgresTable(table)} REPLICA IDENTITY FULL, or set 'changelog-mode' = 'upsert'`,
   ].filter((problem) => problem !== false);
 }

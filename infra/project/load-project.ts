@@ -1,8 +1,10 @@
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { UserError } from "../errors.ts";
+import type { EventSchema } from "../registry/event-schema.ts";
 import { loadCustomOperators } from "./custom-operators.ts";
 import { checkCycles } from "./cycles.ts";
+import { checkPaths, loadEventSchemas } from "./event-schemas.ts";
 import { readFilterDocument, warnOfUnsharedDefaults } from "./filter-file.ts";
 import { findFiles } from "./find-files.ts";
 import { checkIdentities } from "./identities.ts";
@@ -26,6 +28,8 @@ export interface LoadOptions {
 export interface Project {
   readonly filterSet: FilterSet;
   readonly sqlJobs: readonly SqlJob[];
+  /** By topic. */
+  readonly eventSchemas: ReadonlyMap<string, EventSchema>;
   /** When one of these is an error, the rest is incomplete and must not be deployed. */
   readonly problems: readonly Problem[];
 }
@@ -55,10 +59,12 @@ export async function loadProject(root: string, options: LoadOptions = {}): Prom
   );
   checkCycles(entries, log);
   checkTopicUsage(entries, jobs, topics, log);
+  const eventSchemas = loadEventSchemas(root, topics, log);
+  checkPaths(entries, topics, eventSchemas, log);
 
   const filters = entries.flatMap((entry) => entry.filter ?? []).sort((a, b) => (a.id < b.id ? -1 : 1));
   const leftOut = entries.flatMap((entry) => (entry.filter ? [] : (entry.id ?? [])));
-  return { filterSet: { filters, topics, operators, leftOut }, sqlJobs: jobs, problems: log.problems };
+  return { filterSet: { filters, topics, operators, leftOut }, sqlJobs: jobs, eventSchemas, problems: log.problems };
 }
 
 /** Like `loadProject`, but passes on the warnings, by default to standard error, and throws all errors as one. */

@@ -70,6 +70,8 @@ export interface TopicDeclaration extends TopicSettings {
   readonly adopt: boolean;
   readonly layout: EventLayout;
   readonly from?: TopicFeed;
+  /** The file with the schema of its events, relative to the project. */
+  readonly schema?: string;
 }
 
 /** Everything that the filter files say, checked. */

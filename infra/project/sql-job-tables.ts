@@ -53,7 +53,9 @@ export function checkTables(script: Script, publications: readonly Publication[]
     reads: named("read", ({ options }) => topicsOf(options)),
     writes: named("written", ({ options }) => topicsOf(options)),
     readsTables: named("read", inPostgres),
-    capturedTables: named("read", ({ options }) => (options.connector === CDC_CONNECTOR ? [capturedTable(options)] : [])),
+    capturedTables: named("read", ({ options }) =>
+      options.connector === CDC_CONNECTOR ? [capturedTable(options)] : [],
+    ),
     writesTables: named("written", inPostgres),
   };
 }

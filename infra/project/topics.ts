@@ -1,3 +1,4 @@
+import { FORMATS } from "../filter/formats.ts";
 import { parseDuration } from "../time.ts";
 import { fieldPath } from "./field-path.ts";
 import { DEFAULT_LAYOUT, type TopicDeclaration } from "./model.ts";
@@ -26,7 +27,8 @@ const topic = mapping(
     config: described("Any of Kafka's topic settings.", recordOf(settingValue)),
     external: described("Someone else owns it: it is checked, and never created, changed or deleted.", flag),
     adopt: described("Take the topic over if it exists already.", flag),
-    format: described("What its events are. Default: json.", choice("json", "debezium-json")),
+    format: described("What its events are. Default: json.", choice(...FORMATS)),
+    schema: described("A file with the Avro or JSON Schema of its events, relative to the project.", text),
     mapFields: described("Flat maps whose keys may hold dots. Default: [updatedAttributes].", listOf(text)),
     jsonFields: described("Paths that hold JSON as text.", listOf(fieldPath)),
     from: topicFeed,

@@ -39,6 +39,13 @@ export function placeOf(node: YamlNode, key: string): Located {
   return child(node, key) ?? node;
 }
 
+/** The first value below `node` that was written so. */
+export function findScalar(node: YamlNode, text: string): YamlScalar | undefined {
+  if (isScalar(node)) return node.text === text ? node : undefined;
+  const children = node.kind === "list" ? node.items.values() : node.entries.values().map(({ value }) => value);
+  return children.map((item) => findScalar(item, text)).find(Boolean);
+}
+
 /** A number in any of YAML's spellings (`+5`, `.5`, `007`, `0x1F`) in JSON's, with every digit kept. */
 export function toJsonNumber(text: string): string | undefined {
   if (/^0(x[\da-fA-F]+|o[0-7]+)$/.test(text)) return BigInt(text).toString();

@@ -14,6 +14,7 @@ import { removeWith } from "./host/removal.ts";
 export interface JobInputs extends Omit<JobSpec, "filter"> {
   readonly connections: Connections;
   readonly ephemeral: boolean;
+  readonly flinkRevision?: string;
   /** A `FilterDefinition`, as JSON. */
   readonly definitions?: string;
 }
@@ -25,7 +26,7 @@ export function jobSpec(inputs: JobInputs): JobSpec {
 export default {
   async refusals(news, olds) {
     await using services = await openServices(news.connections);
-    return await jobRefusals(services, jobSpec(news), { known: olds !== undefined });
+    return await jobRefusals(services, jobSpec(news), { known: olds !== undefined }, news.flinkRevision);
   },
 
   async drift(inputs) {
@@ -43,7 +44,8 @@ export default {
     });
   },
 
-  remove: (inputs) => removeWith(inputs.connections, (services) => removeJob(services, jobSpec(inputs), inputs.ephemeral)),
+  remove: (inputs) =>
+    removeWith(inputs.connections, (services) => removeJob(services, jobSpec(inputs), inputs.ephemeral)),
 } satisfies Provider<JobInputs>;
 
 async function recover(services: Services, news: JobInputs, olds: JobInputs | undefined): Promise<string> {

@@ -1,6 +1,11 @@
 import { Postgres, postgresName } from "../clients/postgres.ts";
 import { UserError } from "../errors.ts";
-import { findPublication, type PublicationInputs, publicationChanges, publicationProblems } from "../postgres/publications.ts";
+import {
+  findPublication,
+  type PublicationInputs,
+  publicationChanges,
+  publicationProblems,
+} from "../postgres/publications.ts";
 import type { Provider } from "./host/provider.ts";
 import { removeWith } from "./host/removal.ts";
 
@@ -14,7 +19,9 @@ export default {
     await using database = await Postgres.connect(inputs.connections.postgres);
     const found = await findPublication(database, inputs.name);
     if (!found) return "the publication is gone";
-    return publicationChanges(inputs, found).length > 0 ? `it publishes ${found.publish.join(", ")} of ${found.tables.join(", ") || "no table"}` : undefined;
+    return publicationChanges(inputs, found).length > 0
+      ? `it publishes ${found.publish.join(", ")} of ${found.tables.join(", ") || "no table"}`
+      : undefined;
   },
 
   async apply(news, olds) {
@@ -22,8 +29,11 @@ export default {
     const problems = await publicationProblems(database, news, true);
     if (problems.length > 0) throw new UserError(problems.join("\n"));
     const found = await findPublication(database, news.name);
-    for (const table of olds?.tables.filter((each) => news.tables.includes(each) && !found?.tables.includes(each)) ?? []) {
-      console.error(`warning: ${table} was out of the publication ${news.name}. What changed meanwhile was not captured; "sluice up --reset" reads the table anew.`);
+    for (const table of olds?.tables.filter((each) => news.tables.includes(each) && !found?.tables.includes(each)) ??
+      []) {
+      console.error(
+        `warning: ${table} was out of the publication ${news.name}. What changed meanwhile was not captured; "sluice up --reset" reads the table anew.`,
+      );
     }
     await database.transaction(async () => {
       for (const statement of publicationChanges(news, found)) await database.query(statement);

@@ -38,6 +38,8 @@ export default {
 
 /** Such as a replay. One job left running would keep a Kubernetes cluster from being deleted. */
 async function cancelLeftovers({ flink, connections }: Services): Promise<void> {
-  const ours = (await flink.jobs()).filter((job) => job.name.startsWith(flinkJobName(connections, "")) && !hasEnded(job));
+  const ours = (await flink.jobs()).filter(
+    (job) => job.name.startsWith(flinkJobName(connections, "")) && !hasEnded(job),
+  );
   await Promise.all(ours.map((job) => flink.cancel(job.jid)));
 }

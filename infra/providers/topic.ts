@@ -31,7 +31,8 @@ export default {
     await using services = await openServices(inputs.connections);
     const { found, record, plan } = await observe(services, inputs, inputs);
     if (!found) return "the topic is gone";
-    if (plan.action === "alter") return `it has other ${plan.partitions ? "partitions" : `settings: ${Object.keys(plan.config).join(", ")}`}`;
+    if (plan.action === "alter")
+      return `it has other ${plan.partitions ? "partitions" : `settings: ${Object.keys(plan.config).join(", ")}`}`;
     if (plan.action !== "none") return `it has ${found.partitions} partitions and ${found.replicas} replicas`;
     return inputs.external || (record?.id ?? found.id) === found.id ? undefined : "it was deleted and made again";
   },
@@ -56,7 +57,8 @@ export default {
     if (record) await haltJobsOn(news.connections, name, found ? "gently" : "at once");
     await kafka.deleteTopic(name);
     await writeTopicRecord(storage, name, { made: true });
-    if (!news.delegated) await writeTopicRecord(storage, name, { made: true, id: (await kafka.createTopic(name, news)).id });
+    if (!news.delegated)
+      await writeTopicRecord(storage, name, { made: true, id: (await kafka.createTopic(name, news)).id });
   },
 
   async remove(inputs) {
@@ -71,9 +73,20 @@ export default {
 async function observe({ kafka, storage }: Services, wanted: TopicInputs, olds?: TopicInputs): Promise<Observed> {
   const [shape, stored] = await Promise.all([kafka.topic(wanted.name), readTopicRecord(storage, wanted.name)]);
   const found = shape && { ...shape, config: wanted.external ? {} : (await kafka.topicConfig(wanted.name)).own };
-  const wasOurs = olds?.name === wanted.name && !olds.external && olds.connections.kafka.bootstrap === wanted.connections.kafka.bootstrap;
+  const wasOurs =
+    olds?.name === wanted.name &&
+    !olds.external &&
+    olds.connections.kafka.bootstrap === wanted.connections.kafka.bootstrap;
   // Once the resource is gone, a topic of that name with another id is someone else's.
   const isOurs = wasOurs || (stored && (!found || (stored.id ?? found.id) === found.id));
+  if (wanted.delegated && found && !wasOurs && !wanted.adopt) {
+    return {
+      plan: {
+        action: "refuse",
+        reason: `topic ${wanted.name} exists; give it "adopt: true" under topics, so that @pulumi/kafka imports it`,
+      },
+    };
+  }
   const record = isOurs ? (stored ?? { made: false }) : undefined;
   return { found, record, plan: planTopicChange(wanted, found, record) };
 }

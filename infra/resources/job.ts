@@ -35,7 +35,9 @@ export class Job extends DynamicResource {
 
 export function jobInputs(name: string, { platform, ...job }: JobArgs): pulumi.Inputs {
   if (!/^[A-Za-z0-9][\w.-]*$/.test(name) || /\.(dlq|router)$/.test(name)) {
-    throw new pulumi.RunError(`a job cannot be named "${name}": use letters, digits, ".", "_" and "-", not ending in .dlq or .router`);
+    throw new pulumi.RunError(
+      `a job cannot be named "${name}": use letters, digits, ".", "_" and "-", not ending in .dlq or .router`,
+    );
   }
   const { sql, secrets, renamedFrom, settings = {}, parallelism = 1, paused = false, startFrom = "earliest" } = job;
   const inputs = { name, sql, settings, secrets, parallelism, paused, startFrom, renamedFrom };

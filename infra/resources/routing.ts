@@ -6,7 +6,7 @@ import { compileFilter, type Extensions } from "../compile/filter.ts";
 import type { PlannedFilter, PlannedSource, RoutingPlan } from "../compile/routing-plan.ts";
 import { describeCondition } from "../filter/describe.ts";
 import { routerName } from "../jobs/journal.ts";
-import type { Platform } from "../platform/platform.ts";
+import { type Platform, without } from "../platform/platform.ts";
 import { contentKey } from "../toolchain/cache.ts";
 import { DynamicResource } from "./dynamic.ts";
 import { jobInputs, jobOptions, platformInputs } from "./job.ts";
@@ -40,14 +40,20 @@ class SharedFilter extends pulumi.ComponentResource {
 }
 
 export function declareRouting({ sources }: RoutingPlan, context: RoutingContext): void {
-  for (const source of sources) declareSource(source, context);
+  const platform = { ...context.platform, connections: without(context.platform.connections, "postgres") };
+  for (const source of sources) declareSource(source, { ...context, platform });
   const filters = sources.flatMap((source) => source.filters);
-  context.platform.grantReads?.(filters.map(({ filter, outputTopic }) => ({ consumerId: filter.consumerId, topic: outputTopic })));
+  context.platform.grantReads?.(
+    filters.map(({ filter, outputTopic }) => ({ consumerId: filter.consumerId, topic: outputTopic })),
+  );
 }
 
 export function routingSlots({ sources }: RoutingPlan): number {
   const own = sources.flatMap(({ filters }) => filters).filter(({ placement }) => placement === "per-filter");
-  return [...own.map(({ filter }) => filter.parallelism ?? 1), ...sources.map(routerParallelism)].reduce((a, b) => a + b, 0);
+  return [...own.map(({ filter }) => filter.parallelism ?? 1), ...sources.map(routerParallelism)].reduce(
+    (a, b) => a + b,
+    0,
+  );
 }
 
 function declareSource(source: PlannedSource, { platform, topics, parent, ...extensions }: RoutingContext): void {
@@ -60,11 +66,22 @@ function declareSource(source: PlannedSource, { platform, topics, parent, ...ext
     deadLetterTopic: deadLetters.topic,
     sharedFilters: shared.length,
     parallelism: routerParallelism(source),
-    definitions: JSON.stringify({ layout, deadLetters, deadLetterSql: compileDeadLetters(source, extensions), filters }),
+    definitions: JSON.stringify({
+      layout,
+      deadLetters,
+      deadLetterSql: compileDeadLetters(source, extensions),
+      filters,
+    }),
     ...platformInputs(platform),
   };
   const dependsOn = topics([topic, deadLetters.topic, ...shared.map(({ outputTopic }) => outputTopic)]);
-  const router = new DynamicResource("Router", "router", routerName(topic), routerInputs, jobOptions({ platform }, { parent, dependsOn }));
+  const router = new DynamicResource(
+    "Router",
+    "router",
+    routerName(topic),
+    routerInputs,
+    jobOptions({ platform }, { parent, dependsOn }),
+  );
 
   for (const planned of shared) {
     const { id, enabled, renamedFrom } = planned.filter;
@@ -75,7 +92,12 @@ function declareSource(source: PlannedSource, { platform, topics, parent, ...ext
   }
   for (const planned of own) {
     const { filter, route, custom, outputTopic } = planned;
-    const args = { ...filter, platform, paused: !filter.enabled, sql: route ? compileFilter(source, route, extensions) : [] };
+    const args = {
+      ...filter,
+      platform,
+      paused: !filter.enabled,
+      sql: route ? compileFilter(source, route, extensions) : [],
+    };
     const inputs = {
       ...jobInputs(filter.id, args),
       filter: summarize(planned, topic),
@@ -88,16 +110,28 @@ function declareSource(source: PlannedSource, { platform, topics, parent, ...ext
   }
   const movable = own.filter(({ custom, filter }) => !custom && filter.enabled).length;
   if (movable >= MANY_JOBS && pulumi.runtime.isDryRun()) {
-    const advice = 'Set "placement: shared" for them, or sluice:placement, to run them as one job with the same output.';
+    const advice =
+      'Set "placement: shared" for them, or sluice:placement, to run them as one job with the same output.';
     pulumi.log.warn(`${movable} filters each read all of ${topic} in a job of their own. ${advice}`);
   }
 }
 
 function routerParallelism({ filters }: PlannedSource): number {
-  return filters.reduce((most, { filter, placement }) => Math.max(most, placement === "shared" ? (filter.parallelism ?? 1) : 1), 1);
+  return filters.reduce(
+    (most, { filter, placement }) => Math.max(most, placement === "shared" ? (filter.parallelism ?? 1) : 1),
+    1,
+  );
 }
 
 function summarize({ filter, outputTopic }: PlannedFilter, source: string): FilterSummary {
   const { name, description, consumerId, condition, metadata } = filter;
-  return { name, description, consumerId, source, outputTopic, conditions: condition ? describeCondition(condition) : [], metadata };
+  return {
+    name,
+    description,
+    consumerId,
+    source,
+    outputTopic,
+    conditions: condition ? describeCondition(condition) : [],
+    metadata,
+  };
 }

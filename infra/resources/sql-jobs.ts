@@ -15,29 +15,62 @@ export function declareSqlJobs(plan: SqlJobsPlan, platform: Platform, topics: To
     const { job, settings, secrets, postgres } = planned;
     const captures = declareCaptures(job, plan.scope, platform, migrations);
     const dependsOn = [...topics(planned.topics.map(({ name }) => name)), ...(postgres ? migrations : []), ...captures];
-    new Job(job.name, { ...job, platform, sql: jobSql(planned), settings, secrets, paused: !job.enabled }, { dependsOn });
+    new Job(
+      job.name,
+      { ...job, platform, sql: jobSql(planned), settings, secrets, paused: !job.enabled },
+      { dependsOn },
+    );
   }
 }
 
-function declareMigrations({ name, renamedFrom, migrations }: SqlJob, { connections, ready }: Platform): pulumi.Resource[] {
+function declareMigrations(
+  { name, renamedFrom, migrations }: SqlJob,
+  { connections, ready }: Platform,
+): pulumi.Resource[] {
   if (migrations.length === 0) return [];
-  const options = { dependsOn: [...ready.postgres, ...ready.storage], aliases: renamedFrom ? [{ name: renamedFrom }] : [] };
-  return [new DynamicResource("Migrations", "migrations", name, { job: name, renamedFrom, migrations, connections }, options)];
+  const options = {
+    dependsOn: [...ready.postgres, ...ready.storage],
+    aliases: renamedFrom ? [{ name: renamedFrom }] : [],
+  };
+  return [
+    new DynamicResource("Migrations", "migrations", name, { job: name, renamedFrom, migrations, connections }, options),
+  ];
 }
 
-function declareCaptures(job: SqlJob, scope: string, platform: Platform, migrations: readonly pulumi.Resource[]): pulumi.Resource[] {
+function declareCaptures(
+  job: SqlJob,
+  scope: string,
+  platform: Platform,
+  migrations: readonly pulumi.Resource[],
+): pulumi.Resource[] {
   const { connections, ephemeral, ready } = platform;
   return job.publications.flatMap((declared) => {
     const { tables, publish, adopt } = declared;
     const name = adopt ?? publicationName(scope, declared.name);
-    const inputs = { name, tables, publish, adopted: adopt !== undefined, afterMigrations: migrations.length > 0, ephemeral, connections };
+    const inputs = {
+      name,
+      tables,
+      publish,
+      adopted: adopt !== undefined,
+      afterMigrations: migrations.length > 0,
+      ephemeral,
+      connections,
+    };
     const dependsOn = [...ready.postgres, ...ready.storage, ...migrations];
     const publication = new DynamicResource("Publication", "publication", name, inputs, { dependsOn });
     // A slot that nothing reads would only make log pile up.
-    const slots = tables.filter((table) => job.capturedTables.includes(table)).map((table) => {
-      const slot = captureOf(job, table, scope)?.slotName ?? "";
-      return new DynamicResource("Slot", "slot", slot, { name: slot, table, job: job.name, connections }, { dependsOn: publication });
-    });
+    const slots = tables
+      .filter((table) => job.capturedTables.includes(table))
+      .map((table) => {
+        const slot = captureOf(job, table, scope)?.slotName ?? "";
+        return new DynamicResource(
+          "Slot",
+          "slot",
+          slot,
+          { name: slot, table, job: job.name, connections },
+          { dependsOn: publication },
+        );
+      });
     return [publication, ...slots];
   });
 }

@@ -1,5 +1,5 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { Platform } from "../platform/platform.ts";
+import { type Platform, without } from "../platform/platform.ts";
 import { DynamicResource } from "./dynamic.ts";
 
 export interface TopicArgs {
@@ -34,7 +34,7 @@ export class Topic extends DynamicResource {
       adopt,
       ephemeral: platform.ephemeral,
       delegated: (!external && platform.manageTopic !== undefined) || undefined,
-      connections: platform.connections,
+      connections: without(platform.connections, "postgres", "schemaRegistry"),
     };
     const dependsOn = [...platform.ready.kafka, ...platform.ready.storage];
     super("Topic", "topic", name, inputs, pulumi.mergeOptions(options, { dependsOn }));

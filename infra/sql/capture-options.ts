@@ -12,7 +12,11 @@ export interface Capture {
 }
 
 /** All the options of a `postgres-cdc` table, but for the database's address and login. */
-export function captureOptions(own: TableOptions, capture: Capture, optionalColumns: readonly string[] = []): TableOptions {
+export function captureOptions(
+  own: TableOptions,
+  capture: Capture,
+  optionalColumns: readonly string[] = [],
+): TableOptions {
   const publishesOnlyInserts = capture.publication.publish.every((operation) => operation === "insert");
   return {
     "schema-name": "public",

@@ -37,7 +37,9 @@ export function withPostgresConnection(statement: string, connection: PostgresCo
   const address = host.includes(":") ? `[${host}]` : host;
 
   const isJdbc = table.options.connector === "jdbc";
-  const query = Object.entries({ ...(isJdbc && JDBC_PARAMETERS), ...parameters }).map((pair) => pair.map(encodeURIComponent).join("="));
+  const query = Object.entries({ ...(isJdbc && JDBC_PARAMETERS), ...parameters }).map((pair) =>
+    pair.map(encodeURIComponent).join("="),
+  );
   const url = `jdbc:postgresql://${address}:${port}/${encodeURIComponent(database)}?${query.join("&")}`;
   return setTableOptions(statement, { url, ...login, ...(!isJdbc && { "database-name": database }) });
 }

@@ -38,7 +38,8 @@ export async function findDeployedStack(options: PulumiOptions): Promise<Deploye
   const workspace = await openWorkspace(options);
   if (!(await stackExists(workspace))) return undefined;
   const exported = await capture(workspace, ["stack", "export", "--show-secrets", "--stack", options.stack]);
-  const resources: { type: string; outputs?: object }[] = JSON.parse(exported, revealSecret).deployment?.resources ?? [];
+  const resources: { type: string; outputs?: object }[] =
+    JSON.parse(exported, revealSecret).deployment?.resources ?? [];
   const all = <Inputs>(type: string): Inputs[] =>
     resources.filter((resource) => resource.type === TYPE_PREFIX + type).map(({ outputs }) => outputs as Inputs);
   const [records] = all<RecordsInputs>("Records");
@@ -51,7 +52,9 @@ export async function findDeployedStack(options: PulumiOptions): Promise<Deploye
     topicPrefix: records.topicPrefix ?? "",
     topics: all<TopicInputs>("Topic").sort(byName),
     jobs: jobs.map(jobSpec).sort(byName),
-    routers: all<RouterInputs>("Router").map(routerSpec).sort((a, b) => (a.source < b.source ? -1 : 1)),
+    routers: all<RouterInputs>("Router")
+      .map(routerSpec)
+      .sort((a, b) => (a.source < b.source ? -1 : 1)),
     slots: all<SlotInputs>("Slot").sort(byName),
     secrets: [...new Set([records, ...jobs].flatMap(secretsOf))],
   };

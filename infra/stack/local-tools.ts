@@ -11,7 +11,7 @@ import { readSettings, stackSettingsFile } from "./settings-files.ts";
 export async function installLocalTools({ project, stack }: Workspace): Promise<void> {
   const files = [project.settings, readSettings(stackSettingsFile(project, stack))];
   const config = Object.assign({}, ...files.map((settings) => settings.toJS()?.config));
-  const kafkaIsLocal = config["sluice:kafka"] === undefined;
+  const kafkaIsLocal = config["sluice:kafka"] === undefined && config["sluice:envFile"] === undefined;
   const flinkIsLocal = !/restUrl|kubernetes|"secure"/.test(JSON.stringify(config["sluice:flink"] ?? ""));
   if (kafkaIsLocal || flinkIsLocal) findJava();
   if (kafkaIsLocal) await ensureJars("kafka");

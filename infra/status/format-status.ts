@@ -5,7 +5,8 @@ import type { StackStatus } from "./read-status.ts";
 
 export function formatStatus({ stack, healthy, jobs, topics, slots }: StackStatus, now: number = Date.now()): string {
   const count = (value: number | undefined): string => value?.toLocaleString("en-US") ?? "-";
-  const age = (time: string | undefined): string => (time ? `${formatDuration(Math.max(0, now - Date.parse(time)))} ago` : "-");
+  const age = (time: string | undefined): string =>
+    time ? `${formatDuration(Math.max(0, now - Date.parse(time)))} ago` : "-";
   const jobRows = jobs.map((job) => [
     job.name,
     job.placement === "shared" ? "shared filter" : job.kind,
@@ -26,7 +27,9 @@ export function formatStatus({ stack, healthy, jobs, topics, slots }: StackStatu
     formatTable([["NAME", "KIND", "HEALTH", "LAG", "IN", "OUT", "CHECKPOINT"], ...jobRows]),
     slots.length > 0 && formatTable([["SLOT", "TABLE", "ACTIVE", "LAG (BYTES)"], ...slotRows]),
     printable(notes.join("\n")),
-    healthy ? `The stack ${stack} is healthy.` : `The stack ${stack} is not healthy. "sluice up --stack ${stack}" repairs what it can.`,
+    healthy
+      ? `The stack ${stack} is healthy.`
+      : `The stack ${stack} is not healthy. "sluice up --stack ${stack}" repairs what it can.`,
   ];
   return parts.filter(Boolean).join("\n\n");
 }

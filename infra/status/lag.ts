@@ -22,7 +22,10 @@ export class LagMeter {
   async of(holder: Holder): Promise<number | undefined> {
     const topics = Object.keys(holder.journal.sources).filter(isTopic);
     const lags = topics.map(async (topic) => {
-      const position = furthest(await this.#facts.position(holder, topic), await this.#facts.offsets(topic, "earliest"));
+      const position = furthest(
+        await this.#facts.position(holder, topic),
+        await this.#facts.offsets(topic, "earliest"),
+      );
       const ends = await this.#facts.offsets(topic, "latest");
       const lag = distance(position, ends);
       return lag > 0 && lag <= COUNTED_EXACTLY ? this.#count(topic, position, ends) : lag;

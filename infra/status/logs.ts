@@ -35,9 +35,12 @@ export async function printLogs(name: string | undefined, options: LogOptions): 
   let shown: Set<string> | undefined;
   do {
     if (shown) await sleep(FOLLOW_MS);
-    const logs = await Promise.all(services.map(async (service) => entriesOf(service, await readLog(service, folder, stack))));
+    const logs = await Promise.all(
+      services.map(async (service) => entriesOf(service, await readLog(service, folder, stack))),
+    );
     const entries = logs.flat().filter((entry) => !marks || marks.some((mark) => entry.includes(mark)));
-    if (entries.length === 0 && !shown && !options.follow) throw new UserError(`there is no log of ${name ?? "this stack"} here`);
+    if (entries.length === 0 && !shown && !options.follow)
+      throw new UserError(`there is no log of ${name ?? "this stack"} here`);
     entries.sort((a, b) => a.slice(0, 23).localeCompare(b.slice(0, 23)));
     const fresh = shown ? entries.filter((entry) => !shown?.has(entry)) : entries.slice(-options.lines);
     for (const entry of fresh) console.log(printable(scrub(entry.replaceAll("\t", "    "), stack?.secrets ?? [])));
@@ -47,9 +50,14 @@ export async function printLogs(name: string | undefined, options: LogOptions): 
 
 /** Text that every line about a job holds. */
 async function marksOf(name: string, stack: DeployedStack | undefined, stackName: string): Promise<string[]> {
-  const wanted = { name: stack && /\.(dlq|router)$/.test(name) ? `${brokerTopic(stack, name.replace(/\.\w+$/, ""))}.dlq` : name, known: true };
-  const journal = stack && (await Holders.read(await openStorage(stack.connections.storage), [wanted])).find(wanted)?.journal;
-  if (stack && journal) return [`${flinkJobName(stack.connections, journal.name)} (`, ...(journal.run ? [journal.run.id] : [])];
+  const wanted = {
+    name: stack && /\.(dlq|router)$/.test(name) ? `${brokerTopic(stack, name.replace(/\.\w+$/, ""))}.dlq` : name,
+    known: true,
+  };
+  const journal =
+    stack && (await Holders.read(await openStorage(stack.connections.storage), [wanted])).find(wanted)?.journal;
+  if (stack && journal)
+    return [`${flinkJobName(stack.connections, journal.name)} (`, ...(journal.run ? [journal.run.id] : [])];
   const jobs = stack ? [...stack.jobs.map((job) => job.name), ...deployedFilters(stack).map(({ id }) => id)] : [];
   throw unknownName(stackName, "service, filter or job", name, [...SERVICES, ...jobs]);
 }
@@ -60,12 +68,20 @@ async function readLog(name: ServiceName, folder: string, stack: DeployedStack |
   if (!stack || !FLINK.includes(name) || stack.connections.local?.includes("flink")) return "";
   const get = flinkTexts(stack.connections.flink, "restUrl");
   if (name === "jobmanager") return get("GET", "/jobmanager/log");
-  const listed = await new FlinkClient(stack.connections.flink).request<{ taskmanagers: { id: string }[] }>("GET", "/taskmanagers");
-  return (await Promise.all(listed.taskmanagers.map(({ id }) => get("GET", `/taskmanagers/${encodeURIComponent(id)}/log`)))).join("\n");
+  const listed = await new FlinkClient(stack.connections.flink).request<{ taskmanagers: { id: string }[] }>(
+    "GET",
+    "/taskmanagers",
+  );
+  return (
+    await Promise.all(listed.taskmanagers.map(({ id }) => get("GET", `/taskmanagers/${encodeURIComponent(id)}/log`)))
+  ).join("\n");
 }
 
 /** An entry is a dated line, with the stack trace below it. */
 function entriesOf(service: ServiceName, log: string): string[] {
-  const entries = log.trimEnd().split(/\n(?=\d{4}-\d\d-\d\d )/).filter(Boolean);
+  const entries = log
+    .trimEnd()
+    .split(/\n(?=\d{4}-\d\d-\d\d )/)
+    .filter(Boolean);
   return entries.map((entry) => entry.replace(/^\S+ \S+/, (time) => `${time} ${service}`));
 }

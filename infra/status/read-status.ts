@@ -56,7 +56,10 @@ const METRICS_FETCH_MS = 600;
 export async function readStatus(stack: DeployedStack): Promise<StackStatus> {
   await using services = await openServices(stack.connections);
   const entries = entriesOf(stack);
-  const holders = await Holders.read(services.storage, entries.map(({ name }) => ({ name, known: true })));
+  const holders = await Holders.read(
+    services.storage,
+    entries.map(({ name }) => ({ name, known: true })),
+  );
   const facts = new Facts(services);
   const lag = new LagMeter(services, facts);
   const runs = new Map<Journal, Promise<RunStatus>>();
@@ -74,7 +77,9 @@ export async function readStatus(stack: DeployedStack): Promise<StackStatus> {
       return {
         ...entry,
         health: loss ? "failing" : health.state,
-        reason: loss ? 'Kafka aborted some of its output during an outage; "sluice replay" fills the gap' : health.reason,
+        reason: loss
+          ? 'Kafka aborted some of its output during an outage; "sluice replay" fills the gap'
+          : health.reason,
         lag: await lag.of(holder),
         eventsIn: counts?.read,
         eventsOut: route === undefined ? counts?.written : counts?.routed[route],
@@ -86,7 +91,10 @@ export async function readStatus(stack: DeployedStack): Promise<StackStatus> {
       return { ...entry, health: "unknown", reason: reasonFor(error) };
     }
   });
-  const topics = stack.topics.map(async (topic) => ({ name: topic.name, drift: await topicProvider.drift(topic).catch(reasonFor) }));
+  const topics = stack.topics.map(async (topic) => ({
+    name: topic.name,
+    drift: await topicProvider.drift(topic).catch(reasonFor),
+  }));
   const found = {
     jobs: await Promise.all(jobs),
     topics: await Promise.all(topics),
@@ -97,18 +105,23 @@ export async function readStatus(stack: DeployedStack): Promise<StackStatus> {
     found.topics.every(({ drift }) => !drift) &&
     found.slots.every(({ problem }) => !problem);
   const hide = (key: string, value: unknown): unknown =>
-    ["reason", "cause", "drift", "problem"].includes(key) && typeof value === "string" ? scrub(value, stack.secrets) : value;
+    ["reason", "cause", "drift", "problem"].includes(key) && typeof value === "string"
+      ? scrub(value, stack.secrets)
+      : value;
   return JSON.parse(JSON.stringify({ stack: stack.name, healthy, ...found }, hide));
 }
 
 function entriesOf({ jobs, routers }: DeployedStack): Entry[] {
-  const own = jobs.map(({ name, paused, filter }): Entry =>
-    filter ? { name, paused, kind: "filter", placement: "per-filter" } : { name, paused, kind: "sql" },
+  const own = jobs.map(
+    ({ name, paused, filter }): Entry =>
+      filter ? { name, paused, kind: "filter", placement: "per-filter" } : { name, paused, kind: "sql" },
   );
   const routed = routers.flatMap((router): Entry[] => {
     const places = new Map(runningFilters(router).map(({ id }, at) => [id, at]));
     return [
-      ...router.filters.map(({ id, paused }): Entry => ({ name: id, paused, kind: "filter", placement: "shared", route: places.get(id) })),
+      ...router.filters.map(
+        ({ id, paused }): Entry => ({ name: id, paused, kind: "filter", placement: "shared", route: places.get(id) }),
+      ),
       { name: deadLettersName(router.source), paused: false, kind: "dead-letters", route: places.size || undefined },
     ];
   });

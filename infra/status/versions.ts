@@ -10,7 +10,11 @@ export type Version = Omit<HistoryEntry, "filters">;
 /** Each deployed version of a filter or a job, oldest first, through renames and moves between placements. */
 export async function readVersions(stack: DeployedStack, name: string): Promise<Version[]> {
   const storage = await openStorage(stack.connections.storage);
-  const router = stack.routers.find(({ source }) => [source, source.slice(stack.topicPrefix.length)].some((topic) => name === `${topic}.dlq` || name === routerName(topic)));
+  const router = stack.routers.find(({ source }) =>
+    [source, source.slice(stack.topicPrefix.length)].some(
+      (topic) => name === `${topic}.dlq` || name === routerName(topic),
+    ),
+  );
   const own = await readHistory(storage, router ? routerName(router.source) : name);
   const versions = [...own.map(({ filters, ...version }) => version), ...(await sharedVersions(storage, name))];
   if (versions.length > 0) return versions.sort((a, b) => a.time - b.time);
@@ -39,7 +43,10 @@ async function sharedVersions(storage: Storage, id: string): Promise<Version[]> 
   return entries
     .sort((a, b) => b.time - a.time)
     .flatMap(({ filters = {}, ...version }): Version[] => {
-      const change = ids.values().map((each) => (Object.hasOwn(filters, each) ? filters[each] : undefined)).find(Boolean);
+      const change = ids
+        .values()
+        .map((each) => (Object.hasOwn(filters, each) ? filters[each] : undefined))
+        .find(Boolean);
       if (!change) return [];
       if (change.renamedFrom) ids.add(change.renamedFrom);
       const outcome = version.outcome === "deployed" && change.state !== "running" ? change.state : version.outcome;

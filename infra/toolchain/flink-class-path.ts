@@ -1,19 +1,22 @@
-import { basename } from "node:path";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { contentKey } from "./cache.ts";
 import { functionsJar, functionsJarKey } from "./functions-jar.ts";
 import { jarsKey, listJars } from "./jars.ts";
 
-/** These replace classes of Debezium's with patched ones of the same names. */
-const FIRST = /^flink-connector-(postgres-cdc|debezium)-/;
-
-/** Every jar that Flink runs with, in order. */
-export async function flinkClassPath(): Promise<string[]> {
-  const jars = await listJars("flink");
-  const first = jars.filter((jar) => FIRST.test(basename(jar))).reverse();
-  return [...new Set([...first, ...jars, await functionsJar()])];
+/** Every jar that Flink runs with, in order. `own` come first. */
+export async function flinkClassPath(own: readonly string[] = []): Promise<string[]> {
+  return [...own, ...(await listJars("flink")), await functionsJar()];
 }
 
 /** Changes whenever the class path would, and needs no download. */
-export function flinkClassPathKey(): string {
-  return contentKey(jarsKey("flink"), functionsJarKey());
+export function flinkClassPathKey(own: readonly string[] = []): string {
+  return contentKey(jarsKey("flink"), functionsJarKey(), ...own.map((jar) => readFileSync(jar)));
+}
+
+/** A project's own connectors and functions, for its local cluster. */
+export function projectJars(root: string): string[] {
+  const folder = join(root, "lib");
+  const names = existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith(".jar")) : [];
+  return names.sort().map((name) => join(folder, name));
 }

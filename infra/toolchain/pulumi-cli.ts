@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from "node:fs";
-import { mkdir, open, rm, writeFile } from "node:fs/promises";
+import { copyFile, link, mkdir, open, rm, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { delimiter, dirname, extname, join } from "node:path";
 import { UserError } from "../errors.ts";
@@ -24,11 +24,14 @@ export interface PulumiCli {
 /** The user's Pulumi, or else one built with Go. */
 export async function ensurePulumi(): Promise<PulumiCli> {
   const installed = findOnPath("pulumi") ?? findOnPath("pulumi", join(homedir(), ".pulumi", "bin"));
-  const command = installed ?? join(await cached(`pulumi-${VERSION}`, build), "pulumi");
   // Pulumi starts the program and the providers with the first `node` on PATH, which must be as new as this one.
   const path = [dirname(process.execPath), process.env.PATH ?? ""];
-  if (await lacksHelpers(command)) path.push(await ensureLaunchers());
-  return { command, path: path.join(delimiter) };
+  if (!installed) {
+    const folder = await ensureLaunchers(join(await cached(`pulumi-${VERSION}`, build), "pulumi"));
+    return { command: join(folder, "pulumi"), path: path.join(delimiter) };
+  }
+  if (await lacksHelpers(installed)) path.push(await ensureLaunchers());
+  return { command: installed, path: path.join(delimiter) };
 }
 
 async function lacksHelpers(command: string): Promise<boolean> {
@@ -67,12 +70,14 @@ async function build(folder: string): Promise<void> {
   await rm(cwd, { recursive: true });
 }
 
-function ensureLaunchers(): Promise<string> {
+/** With `pulumi`, the folder is laid out as the official archive is, and Pulumi does not warn of helpers on PATH. */
+function ensureLaunchers(pulumi?: string): Promise<string> {
   const scripts = Object.entries(LAUNCHERS).map(([name, module]) => {
     const url = new URL(`./launchers/${module}${extname(import.meta.filename)}`, import.meta.url);
     return { name, text: `#!/usr/bin/env node\nimport(${JSON.stringify(url.href)});\n` };
   });
-  return cached(`launchers-${contentKey(...scripts.map(({ text }) => text))}`, async (folder) => {
+  return cached(`launchers-${contentKey(pulumi ?? "", ...scripts.map(({ text }) => text))}`, async (folder) => {
     for (const { name, text } of scripts) await writeFile(join(folder, name), text, { mode: 0o755 });
+    if (pulumi) await link(pulumi, join(folder, "pulumi")).catch(() => copyFile(pulumi, join(folder, "pulumi")));
   });
 }

@@ -2,6 +2,7 @@ import { writeOut } from "../cli/output.ts";
 import { readBatches, type TopicRecord } from "../clients/kafka/consume.ts";
 import type { StartFrom } from "../project/model.ts";
 import { printable } from "../project/problems.ts";
+import { Unframer } from "../registry/unframe.ts";
 import { brokerTopic, type DeployedStack } from "../stack/deployed.ts";
 
 export interface ReceiveOptions {
@@ -31,16 +32,24 @@ export function asText({ partition, offset, timestamp, key, value, headers }: To
   };
 }
 
+/** With the values that a schema registry frames as JSON. */
+export function decoded(records: readonly TopicRecord[], unframer: Unframer): Promise<TopicRecord[]> {
+  return Promise.all(
+    records.map(async (record) => ({ ...record, value: record.value && (await unframer.toJson(record.value)) })),
+  );
+}
+
 /** Prints a topic's committed events, one a line. */
 export async function printTopic(stack: DeployedStack, topic: string, options: ReceiveOptions): Promise<void> {
   const { follow, signal, json } = options;
   const from = typeof options.from === "number" ? new Date(options.from) : options.from;
+  const unframer = new Unframer(stack.connections.schemaRegistry);
   let left = options.max ?? Infinity;
   for await (const batch of readBatches(stack.connections.kafka, brokerTopic(stack, topic), { from, follow, signal })) {
     // In valid JSON a line break can only be white space.
     const line = (record: TopicRecord): string =>
       json ? JSON.stringify(asText(record)) : (record.value?.toString().replace(/\s*[\r\n]\s*/g, " ") ?? "null");
-    const text = batch.slice(0, left).map((record) => `${line(record)}\n`).join("");
+    const text = (await decoded(batch.slice(0, left), unframer)).map((record) => `${line(record)}\n`).join("");
     await writeOut(process.stdout.isTTY ? printable(text) : text);
     left -= batch.length;
     if (left <= 0) return;

@@ -26,7 +26,9 @@ export function isLocalBroker({ bootstrap }: KafkaConnection): boolean {
 /** Test events must not reach production by a slip of `--stack`. */
 export function requireLeaveToProduce({ name, connections }: DeployedStack, allowRemote: boolean | undefined): void {
   if (allowRemote || isLocalBroker(connections.kafka)) return;
-  throw new UserError(`the broker of the stack ${name} is not on this machine; give --allow-remote to send events to it`);
+  throw new UserError(
+    `the broker of the stack ${name} is not on this machine; give --allow-remote to send events to it`,
+  );
 }
 
 /** Sends a file's events as they are, and gives their number. One that is not JSON is sent too, with a warning. */
@@ -61,7 +63,8 @@ async function* recordsIn(file: string, keyOf: ReturnType<typeof keyReader>): As
   let faulty = 0;
   for await (const { bytes, line } of readEvents(file)) {
     const read = readEvent(bytes);
-    if ("reason" in read && ++faulty <= WARNINGS) console.error(`warning: ${nameOfInput(file)}:${line}: ${read.message}; sent as it is`);
+    if ("reason" in read && ++faulty <= WARNINGS)
+      console.error(`warning: ${nameOfInput(file)}:${line}: ${read.message}; sent as it is`);
     yield { key: keyOf(bytes), value: bytes };
   }
   if (faulty > WARNINGS) console.error(`warning: ${faulty - WARNINGS} more were not JSON objects`);

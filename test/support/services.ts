@@ -28,13 +28,17 @@ export function sharedServices(): SharedServices {
 }
 
 /** Starts what is not running or is out of date, with the product's own code but without Pulumi. */
-export async function startServices(path: string, settings: Record<string, string> = {}): Promise<SharedServices> {
+export async function startServices(
+  path: string,
+  settings: Record<string, string> = {},
+  jars: string[] = [],
+): Promise<SharedServices> {
   await mkdir(path, { recursive: true });
   const folder = await realpath(path);
   const ports = await stackPorts(folder);
   const broker = kafkaInputs(folder, ports);
   const database = await postgresInputs(folder, ports);
-  const cluster = flinkCluster(folder, ports, 0, settings);
+  const cluster = flinkCluster(folder, ports, 0, settings, jars);
   const kafka = kafkaConnection(broker);
   const connections = { scope: "tests", kafka, storage: { url: `file://${folder}` } };
   const { jobmanager, taskmanager, gateway } = flinkServices({ ...cluster, connections });

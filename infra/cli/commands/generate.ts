@@ -13,5 +13,7 @@ export function register(program: Command): void {
     .option("--schema-registry <url>", "put this registry in the SQL of topics that need one")
     .option("--no-validate", "pass over faulty filters with a warning, and ignore --schema")
     .option("--check", "write nothing, and fail if what is there is stale")
-    .action(async (options) => console.log(await (await import("../../generate/generate.ts")).generate(process.cwd(), options)));
+    .action(async (options) =>
+      console.log(await (await import("../../generate/generate.ts")).generate(process.cwd(), options)),
+    );
 }

@@ -15,7 +15,11 @@ export function register(program: Command): void {
       const { readDeployedStack } = await import("../../stack/deployed.ts");
       const { replay } = await import("../../jobs/replay.ts");
       const stack = await readDeployedStack(options);
-      const { topic, offsets } = await replay(stack, name, { ...options, signal: interruption(), progress: console.error });
+      const { topic, offsets } = await replay(stack, name, {
+        ...options,
+        signal: interruption(),
+        progress: console.error,
+      });
       console.log(offsets === 0 ? "There are no events in that span." : `Replayed ${name} into ${topic}.`);
     });
 }

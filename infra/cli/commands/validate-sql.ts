@@ -8,5 +8,7 @@ export function register(program: Command): void {
     .option("--sql <path>", "check this script instead, or each script in this folder")
     .addOption(configOption())
     .option("--template-dir <dir>", "a folder of your own SQL templates")
-    .action(async (options) => console.log(await (await import("../../check/validate-sql.ts")).validateSql(process.cwd(), options)));
+    .action(async (options) =>
+      console.log(await (await import("../../check/validate-sql.ts")).validateSql(process.cwd(), options)),
+    );
 }

@@ -2,6 +2,7 @@ import {
   Admin,
   ConfigResourceTypes,
   ConfigSources,
+  createTopicsV7,
   FetchIsolationLevels,
   IncrementalAlterConfigOperationTypes,
   ListOffsetTimestamps,
@@ -83,6 +84,31 @@ export class KafkaAdmin implements AsyncDisposable {
       this.#admin.createTopics({ topics: [name], partitions, replicas, configs }),
     );
     return waitFor({ what: `topic ${name} to appear`, ...SETTLE }, () => this.topic(name));
+  }
+
+  /** Fails as creating a topic would, and creates none. */
+  rehearseCreateTopic(name: string): Promise<void> {
+    return this.#try(`create topic ${name}`, async () => {
+      const [broker] = (await this.#admin.connectToBrokers()).values();
+      const topic = {
+        name,
+        numPartitions: BROKER_DEFAULT,
+        replicationFactor: BROKER_DEFAULT,
+        assignments: [],
+        configs: [],
+      };
+      if (broker) await createTopicsV7.api.async(broker, [topic], SETTLE.timeoutMs, true);
+    });
+  }
+
+  brokerSetting(name: string): Promise<string | undefined> {
+    return this.#try("read the broker's settings", async () => {
+      const [id] = (await this.#admin.connectToBrokers()).keys();
+      const resources = [
+        { resourceType: ConfigResourceTypes.BROKER, resourceName: String(id), configurationKeys: [name] },
+      ];
+      return (await this.#admin.describeConfigs({ resources }))[0]?.configs[0]?.value ?? undefined;
+    });
   }
 
   async growTopic(name: string, count: number): Promise<void> {

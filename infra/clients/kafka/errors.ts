@@ -15,10 +15,33 @@ export function kafkaFailure(error: unknown, action: string, connection: KafkaCo
   const codes = chain.map((cause) => Object(cause).code);
   const root = chain.at(-1);
   const reason = Object(root).serverErrorMessage ?? messageOf(root);
-  const unreachable = codes.includes("PLT_KFK_NETWORK") && !codes.includes("PLT_KFK_AUTHENTICATION");
-  return unreachable
-    ? new UnreachableError("kafka", `cannot reach Kafka at ${connection.bootstrap}: ${reason}`, error)
-    : new UserError(`cannot ${action}: ${reason}`, { cause: error });
+  const where = `Kafka at ${connection.bootstrap}`;
+  const advice = adviceFor(codes.map(String), reason);
+  if (advice) return new UserError(`cannot use ${where}: ${advice}`, { cause: error });
+  if (hasRightsError(chain))
+    return new UserError(`cannot ${action}: this login lacks the right (${reason}); add an ACL`, { cause: error });
+  if (!codes.includes("PLT_KFK_NETWORK") && !codes.includes("PLT_KFK_TIMEOUT"))
+    return new UserError(`cannot ${action}: ${reason}`, { cause: error });
+  const hint = /closed|ECONNRESET/i.test(reason) ? "; if it is up, check sluice:kafka.securityProtocol" : "";
+  return new UnreachableError("kafka", `cannot reach ${where}: ${reason}${hint}`, error);
+}
+
+/** For what no retry can mend. */
+function adviceFor(codes: readonly string[], reason: string): string | undefined {
+  const has = (pattern: RegExp): boolean => codes.some((code) => pattern.test(code));
+  if (has(/SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)|CERT_SIGNATURE/)) {
+    return `its TLS certificate comes from an unknown CA (${reason}); give that CA's certificate in sluice:kafka.caCert`;
+  }
+  if (has(/^ERR_TLS_CERT|^CERT_/)) return `its TLS certificate is refused (${reason})`;
+  if (has(/^ERR_SSL|^EPROTO$/))
+    return "it does not speak TLS on this port; check the port and sluice:kafka.securityProtocol";
+  if (has(/^PLT_KFK_AUTHENTICATION$/))
+    return `authentication failed (${reason}); check the username, password and saslMechanism in sluice:kafka`;
+  return undefined;
+}
+
+function hasRightsError(chain: readonly unknown[]): boolean {
+  return chain.some((cause) => /_AUTHORIZATION_FAILED$/.test(Object(cause).apiId));
 }
 
 function causesOf(error: unknown): unknown[] {

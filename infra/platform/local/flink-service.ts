@@ -1,6 +1,7 @@
 import { mkdir, symlink, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import type { Connections, FlinkConnection, StorageConnection } from "../../clients/connections.ts";
+import { REVISION_SETTING } from "../../clients/flink.ts";
 import { contentKey } from "../../toolchain/cache.ts";
 import { flinkClassPath, flinkClassPathKey } from "../../toolchain/flink-class-path.ts";
 import { jarsKey, listJars } from "../../toolchain/jars.ts";
@@ -48,8 +49,6 @@ const LOG_LEVELS = {
   "org.apache.flink.table.gateway.rest.handler": "OFF",
   // These log their settings, some of them at every checkpoint.
   "org.apache.flink.kafka.shaded": "WARN",
-  "org.apache.kafka": "WARN",
-  "io.debezium": "WARN",
   "org.apache.flink.connector.kafka.sink": "WARN",
   "org.apache.pekko": "ERROR",
 };
@@ -61,6 +60,7 @@ export interface FlinkCluster {
   readonly slots: number;
   /** The user's own. */
   readonly settings: FlinkSettings;
+  readonly jars: readonly string[];
   readonly revision: string;
 }
 
@@ -73,12 +73,13 @@ export function flinkCluster(
   { flink, flinkRpc, gateway }: FlinkPorts,
   neededSlots: number,
   settings: FlinkSettings = {},
+  jars: readonly string[] = [],
 ): FlinkCluster {
   const ports = { flink, flinkRpc, gateway };
   const slots = slotsFor(neededSlots);
   const all = clusterSettings(ports, slots, settings);
   const described = JSON.stringify([Object.entries(all).sort(), jvmOptions(all), LOG_LEVELS]);
-  return { folder, ports, slots, settings, revision: contentKey(described, flinkClassPathKey()) };
+  return { folder, ports, slots, settings, jars, revision: contentKey(described, flinkClassPathKey(jars)) };
 }
 
 export function flinkConnection({ ports }: FlinkCluster): FlinkConnection {
@@ -121,7 +122,7 @@ async function prepare(
   const plugins = join(home, "tmp", "plugins");
   const settings = clusterSettings(inputs.ports, inputs.slots, { ...storageSettings(storage), ...inputs.settings });
   const launch = await prepareJvm(service, {
-    classPath: await flinkClassPath(),
+    classPath: await flinkClassPath(inputs.jars),
     options: [...jvmOptions(settings)[service.name], ...OPENS],
     main: MAIN[service.name],
     logLevels: LOG_LEVELS,
@@ -133,7 +134,11 @@ async function prepare(
     await symlink(jar, join(plugins, "s3", basename(jar)));
   }
   // JSON is YAML too.
-  await writeFile(join(home, "config.yaml"), `${JSON.stringify(settings, null, 2)}\n`, { mode: 0o600 });
+  await writeFile(
+    join(home, "config.yaml"),
+    `${JSON.stringify({ ...settings, [REVISION_SETTING]: inputs.revision }, null, 2)}\n`,
+    { mode: 0o600 },
+  );
   return launch;
 }
 

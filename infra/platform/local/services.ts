@@ -10,6 +10,7 @@ import type {
 } from "../../clients/connections.ts";
 import { DynamicResource } from "../../resources/dynamic.ts";
 import { ensureSluiceFolder, stackFolder } from "../../stack/paths.ts";
+import { projectJars } from "../../toolchain/flink-class-path.ts";
 import { type FlinkInputs, flinkCluster, flinkConnection } from "./flink-service.ts";
 import type { FlinkSettings } from "./flink-settings.ts";
 import { kafkaConnection, kafkaInputs } from "./kafka-service.ts";
@@ -59,14 +60,18 @@ export async function localFlink(
   options?: Options,
 ): Promise<LocalService<FlinkConnection> & { readonly revision: string }> {
   const folder = ownFolder();
-  const cluster = flinkCluster(folder, await stackPorts(folder), args.slots, args.settings);
+  const cluster = flinkCluster(folder, await stackPorts(folder), args.slots, args.settings, projectJars(projectRoot()));
   const inputs = { ...cluster, connections: args.connections };
   const resources = [declare("Flink", "flink", inputs, options), declare("Gateway", "gateway", inputs, options)];
   return { connection: flinkConnection(cluster), resources, revision: cluster.revision };
 }
 
+function projectRoot(): string {
+  return realpathSync(getRootDirectory() || ".");
+}
+
 function ownFolder(): string {
-  const root = realpathSync(getRootDirectory() || ".");
+  const root = projectRoot();
   ensureSluiceFolder(root);
   return stackFolder(root, pulumi.getStack());
 }

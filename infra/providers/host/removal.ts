@@ -12,7 +12,10 @@ class StoppedFlink extends FlinkClient {
 }
 
 /** Lets a removal succeed when the stack's own processes are down. Any other service may come back, with the thing. */
-export async function removeWith(connections: Connections, removal: (services: Services) => Promise<unknown>): Promise<void> {
+export async function removeWith(
+  connections: Connections,
+  removal: (services: Services) => Promise<unknown>,
+): Promise<void> {
   const { local = [] } = connections;
   await using services = await openServices(connections);
   const flinkIsDown = local.includes("flink") && !(await services.flink.jobs().catch(ignoreIfUnreachable));

@@ -114,25 +114,6 @@
       <version>42.7.15</version>
     </dependency>
     <dependency>
-      <groupId>org.apache.flink</groupId>
-      <artifactId>flink-connector-postgres-cdc</artifactId>
-      <version>3.6.0-2.2</version>
-      <exclusions>
-        <exclusion>
-          <groupId>ch.qos.reload4j</groupId>
-          <artifactId>reload4j</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>org.lz4</groupId>
-          <artifactId>lz4-java</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>org.apache.flink</groupId>
-          <artifactId>flink-shaded-guava</artifactId>
-        </exclusion>
-      </exclusions>
-    </dependency>
-    <dependency>
       <groupId>org.apache.logging.log4j</groupId>
       <artifactId>log4j-api</artifactId>
       <version>${log4j.version}</version>
@@ -168,18 +149,6 @@
             </goals>
             <configuration>
               <includeScope>runtime</includeScope>
-              <outputDirectory>${jars}</outputDirectory>
-            </configuration>
-          </execution>
-          <!-- CDC needs an older shaded Guava beside Flink's, and a dependency can have only one version. -->
-          <execution>
-            <id>cdc-guava</id>
-            <phase>package</phase>
-            <goals>
-              <goal>copy</goal>
-            </goals>
-            <configuration>
-              <artifact>org.apache.flink:flink-shaded-guava:31.1-jre-17.0</artifact>
               <outputDirectory>${jars}</outputDirectory>
             </configuration>
           </execution>

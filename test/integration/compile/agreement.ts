@@ -17,17 +17,26 @@ export interface Agreement {
 }
 
 const LIMIT = 1_000_000;
-const CONSUMER = "it's \"${X}\" \\ $1 é";
+const CONSUMER = 'it\'s "${X}" \\ $1 é';
 const EVERYTHING: Condition = { kind: "null", field: ["nowhere"], negated: false };
 
-export async function compareRandom(seed: number, format: EventLayout["format"], filters: number, events: number): Promise<Agreement> {
+export async function compareRandom(
+  seed: number,
+  format: EventLayout["format"],
+  filters: number,
+  events: number,
+): Promise<Agreement> {
   const layout = format === "json" ? JSON_LAYOUT : DEBEZIUM_LAYOUT;
-  const values = [...await draw(eventValue(layout), events, seed), ...EDGE_VALUES];
-  return compare(layout, [EVERYTHING, ...await draw(condition, filters, seed)], values);
+  const values = [...(await draw(eventValue(layout), events, seed)), ...EDGE_VALUES];
+  return compare(layout, [EVERYTHING, ...(await draw(condition, filters, seed))], values);
 }
 
 /** Every condition against every value, in one job. */
-export async function compare(layout: EventLayout, conditions: readonly Condition[], values: readonly Buffer[]): Promise<Agreement> {
+export async function compare(
+  layout: EventLayout,
+  conditions: readonly Condition[],
+  values: readonly Buffer[],
+): Promise<Agreement> {
   await using topics = new Topics();
   const records = values.map((value, index) => ({ key: String(index), value }));
   const [topic, outputTopic, deadTopic] = await Promise.all([topics.create(records), topics.create(), topics.create()]);
@@ -52,8 +61,11 @@ export async function compare(layout: EventLayout, conditions: readonly Conditio
   for (const [index, value] of values.entries()) {
     const read = readEvent(value);
     const shown = JSON.stringify(value.toString().slice(0, 200));
-    const reasons = (letters.get(String(index)) ?? []).map((letter) => letter.value?.equals(value) && header(letter, "dlq.reason"));
-    if (reasons.join() !== ("reason" in read ? read.reason : "")) disagreements.push(`dead letters [${reasons}] for ${shown}`);
+    const reasons = (letters.get(String(index)) ?? []).map(
+      (letter) => letter.value?.equals(value) && header(letter, "dlq.reason"),
+    );
+    if (reasons.join() !== ("reason" in read ? read.reason : ""))
+      disagreements.push(`dead letters [${reasons}] for ${shown}`);
     for (const [at, route] of routes.entries()) {
       const written = outputs.get(`${route.id} ${index}`) ?? [];
       const expected = "event" in read && matchers[at]!(read.event, now);
@@ -81,5 +93,10 @@ export function stampOf(record: TopicRecord): { filterId: string; consumerId: st
 function isStamped(record: TopicRecord, value: Buffer, route: Route, since: number): boolean {
   const stamp = stampOf(record);
   const expected = route.metadata === "headers" ? value : Buffer.from(withMetadata(String(value), stamp));
-  return expected.equals(record.value!) && stamp.consumerId === CONSUMER && stamp.filteredAt >= since && stamp.filteredAt <= Date.now();
+  return (
+    expected.equals(record.value!) &&
+    stamp.consumerId === CONSUMER &&
+    stamp.filteredAt >= since &&
+    stamp.filteredAt <= Date.now()
+  );
 }

@@ -14,7 +14,12 @@ import { waitFor } from "../../../infra/time.ts";
 import { sharedServices } from "../../support/services.ts";
 
 const BOUNDED = { "scan.startup.mode": "earliest-offset", "scan.bounded.mode": "latest-offset" };
-export const SETTINGS = { ...REQUIRED_SETTINGS, "pipeline.object-reuse": "true", "restart-strategy.type": "none", "parallelism.default": "1" };
+export const SETTINGS = {
+  ...REQUIRED_SETTINGS,
+  "pipeline.object-reuse": "true",
+  "restart-strategy.type": "none",
+  "parallelism.default": "1",
+};
 
 /** Topics of one test, deleted at its end. */
 export class Topics implements AsyncDisposable {
@@ -42,7 +47,10 @@ export class Topics implements AsyncDisposable {
 /** Adds what the engine would: the broker's address, and where to start and stop. */
 export function connected(statement: string): string {
   const reads = statement.includes("VIRTUAL");
-  return setTableOptions(statement, { ...kafkaConnectionOptions(sharedServices().kafka), ...(reads ? BOUNDED : SINK_DEFAULTS) });
+  return setTableOptions(statement, {
+    ...kafkaConnectionOptions(sharedServices().kafka),
+    ...(reads ? BOUNDED : SINK_DEFAULTS),
+  });
 }
 
 /** Runs many jobs as one. They share the tables of a topic, which spares a Kafka client for each. */
@@ -74,7 +82,8 @@ export async function runToEnd(statements: readonly string[], settings: Record<s
       const found = await flink.job(id);
       return found && hasEnded(found) && found;
     });
-    if (job.state !== "FINISHED") throw new Error(`the job is ${job.state}: ${JSON.stringify(await flink.lastFailure(id))}`);
+    if (job.state !== "FINISHED")
+      throw new Error(`the job is ${job.state}: ${JSON.stringify(await flink.lastFailure(id))}`);
     return id;
   } catch (error) {
     await flink.cancel(id);

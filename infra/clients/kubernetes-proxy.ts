@@ -1,0 +1,75 @@
+// Requests to a Service through the Kubernetes API server, with the user's kubeconfig.
+import { type IncomingMessage, request as plainRequest } from "node:http";
+import { type RequestOptions, request as tlsRequest } from "node:https";
+import { homedir } from "node:os";
+import { text } from "node:stream/consumers";
+import { KubeConfig } from "@kubernetes/client-node";
+import { codeOf, messageOf, UserError } from "../errors.ts";
+import type { FlinkConnection } from "./connections.ts";
+import { type Answer, TIMEOUT_MS } from "./http.ts";
+
+type Access = NonNullable<FlinkConnection["kubernetes"]>;
+
+/** Each keeps the token that its login plugin gave, until that expires. */
+const configs = new Map<string, KubeConfig>();
+
+/** A failure that is not a `UserError` means that the service gave no answer. */
+export async function sendThroughProxy(
+  access: Access,
+  method: string,
+  path: string,
+  body: string | undefined,
+): Promise<Answer> {
+  const config = loadConfig(access);
+  const server = config.getCurrentCluster()?.server;
+  if (!server)
+    throw new UserError("the kubeconfig has no cluster for this context; check sluice:flink.kubernetes.context");
+  const options: RequestOptions = { method, headers: {}, signal: AbortSignal.timeout(TIMEOUT_MS) };
+  await config.applyToHTTPSOptions(options).catch((error) => {
+    throw new UserError(`cannot log in to Kubernetes: ${messageOf(error)}`);
+  });
+  const headers = {
+    ...options.headers,
+    "content-type": "application/json",
+    "content-length": Buffer.byteLength(body ?? ""),
+  };
+  const send = server.startsWith("https:") ? tlsRequest : plainRequest;
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    send(server.replace(/\/+$/, "") + path, { ...options, headers }, resolve)
+      .on("error", reject)
+      .end(body);
+  }).catch((error) => {
+    if (!/CERT|SIGNATURE/.test(codeOf(error) ?? "")) throw error;
+    throw new UserError(
+      `the Kubernetes API server's certificate is refused (${messageOf(error)}); check the kubeconfig's certificate authority`,
+    );
+  });
+  const answer = { status: response.statusCode ?? 0, text: await text(response) };
+  // Flink's own errors have another form, and a 404 from it means something else than one from the API server.
+  const refusal =
+    answer.status >= 400 && /"kind":\s*"Status"/.test(answer.text) ? JSON.parse(answer.text).message : undefined;
+  if (answer.status === 401 || answer.status === 403) {
+    throw new UserError(
+      `Kubernetes refuses this login (${refusal ?? answer.status}); it needs get, create, patch and delete on services/proxy`,
+    );
+  }
+  if (refusal !== undefined || answer.status === 502) throw new Error(refusal ?? answer.text);
+  return answer;
+}
+
+function loadConfig({ kubeconfig, context }: Access): KubeConfig {
+  const key = JSON.stringify([kubeconfig, context]);
+  const config = configs.get(key) ?? new KubeConfig();
+  if (configs.has(key)) return config;
+  try {
+    if (kubeconfig === undefined) config.loadFromDefault();
+    else if (/\n|^\s*\{/.test(kubeconfig)) config.loadFromString(kubeconfig);
+    else config.loadFromFile(kubeconfig.replace(/^~(?=\/)/, homedir()));
+  } catch (error) {
+    // A parser's message would quote the file, tokens and all.
+    throw new UserError(`cannot read the kubeconfig: ${codeOf(error) ?? "it is not valid"}`);
+  }
+  if (context) config.setCurrentContext(context);
+  configs.set(key, config);
+  return config;
+}
