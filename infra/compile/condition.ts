@@ -127,7 +127,7 @@ function cheapestFirst(conditions: readonly Condition[]): Condition[] {
 }
 
 /** Roughly how often the event is parsed. */
-function cost(condition: Condition): number {
+export function cost(condition: Condition): number {
   if ("items" in condition) return condition.items.reduce((sum, item) => sum + cost(item), 0);
   if (condition.kind === "not") return cost(condition.item);
   const parses = "type" in condition ? { string: 1, boolean: 2, number: 2, timestamp: 3 }[condition.type] : 1;

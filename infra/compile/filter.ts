@@ -6,6 +6,7 @@ import { identifier, literal } from "../sql/quote.ts";
 import { compileCondition, compileTextSearch } from "./condition.ts";
 import { checkStep } from "./event-checks.ts";
 import { FieldColumns } from "./fields.ts";
+import { isHeavy, MATCH_FUNCTION, matchCall } from "./heavy.ts";
 import { createSinkTable, createSourceTable, FRAMING_FUNCTIONS, KEPT_TIMESTAMP } from "./kafka-tables.ts";
 import { compileOutput } from "./metadata.ts";
 import type { PlannedSource, Route } from "./routing-plan.ts";
@@ -27,7 +28,11 @@ export function compileFilter(source: Source, route: Route, { operators, templat
     outputTopic: literal(route.outputTopic),
   };
   const statements = assembleJob(filterParts(source, route, operators), literals, templates?.filter);
-  return isFramed(source.layout) ? [...FRAMING_FUNCTIONS, ...statements] : statements;
+  return [
+    ...(isFramed(source.layout) ? FRAMING_FUNCTIONS : []),
+    ...(isHeavy(route.condition) ? [MATCH_FUNCTION] : []),
+    ...statements,
+  ];
 }
 
 function filterParts({ topic, layout }: Source, route: Route, operators?: CustomOperators): JobParts {
@@ -35,7 +40,9 @@ function filterParts({ topic, layout }: Source, route: Route, operators?: Custom
   const sink = identifier(`${route.id} output`);
   const framed = isFramed(layout);
   const columns = new FieldColumns(layout);
-  const conditions = compileCondition(route.condition, columns, operators);
+  const conditions = isHeavy(route.condition)
+    ? [matchCall(topic, layout, route)]
+    : compileCondition(route.condition, columns, operators);
   const search = compileTextSearch(route.condition);
   const output = compileOutput(route, framed);
   const { clause, last } = withSteps(source, [...columns.steps, checkStep(framed), output.step]);

@@ -154,7 +154,7 @@ function maxEventBytes(output: PlannedTopic): number {
   return output.maxMessageBytes - METADATA_RESERVE_BYTES;
 }
 
-function usesCustomOperator(condition: Condition): boolean {
+export function usesCustomOperator(condition: Condition): boolean {
   if ("items" in condition) return condition.items.some(usesCustomOperator);
   return condition.kind === "not" ? usesCustomOperator(condition.item) : condition.kind === "custom";
 }

@@ -26,7 +26,11 @@ export interface RuleSet {
 }
 
 /** Base64 keeps users' text away from SQL, from YAML-parsed settings and from variable substitution. */
-export function encodeRules({ source, layout, routes, deadLetters }: RuleSet): string {
+export function encodeRules(rules: RuleSet): string {
+  return `v${VERSION}.${gzipSync(rulesJson(rules), { level: 3 }).toString("base64url")}`;
+}
+
+export function rulesJson({ source, layout, routes, deadLetters }: RuleSet): string {
   const places = new Map<string, number>();
   const fields: Location[] = [];
   const fieldOf = (path: Path): number => {
@@ -47,7 +51,7 @@ export function encodeRules({ source, layout, routes, deadLetters }: RuleSet): s
     routes: resolved,
     deadLetters,
   };
-  return `v${VERSION}.${gzipSync(JSON.stringify(rules), { level: 3 }).toString("base64url")}`;
+  return JSON.stringify(rules);
 }
 
 function resolve(node: Condition, fieldOf: (path: Path) => number): object {

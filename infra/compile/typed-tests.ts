@@ -33,6 +33,8 @@ export function comparison(subject: Subject, operator: Comparison, other: Side, 
   if (operator === "contains") return `POSITION(${right} IN ${left}) > 0`;
 
   const symbol = SYMBOLS[operator];
+  // Flink's planner takes a column to equal itself, also when it is NULL.
+  if (left === right) return symbol.endsWith("=") ? `${left} IS NOT NULL` : "FALSE";
   const plain = `${left} ${symbol} ${right}`;
   const exactOther = subject.type === "number" ? decimal(other, columns) : undefined;
   if (exactOther === undefined) return plain;

@@ -1,11 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { UserError } from "../errors.ts";
+import { cacheFolder } from "../toolchain/cache.ts";
 import { ensurePulumi } from "../toolchain/pulumi-cli.ts";
 import { type Backend, chooseBackend, stateFile } from "./backend.ts";
 import { generatedPassphrase, privateProject, privateSettings } from "./passphrase.ts";
@@ -69,6 +70,8 @@ export async function openWorkspace({ stack, root = process.cwd(), env }: Pulumi
     command,
     env: {
       PULUMI_SKIP_UPDATE_CHECK: "true",
+      // Each run starts Node several times, and most of that time would go into compiling the same modules.
+      NODE_COMPILE_CACHE: join(cacheFolder(), "node"),
       ...process.env,
       ...backend.env,
       ...(passphraseFile && { PULUMI_CONFIG_PASSPHRASE_FILE: passphraseFile }),

@@ -129,6 +129,15 @@ export class TestProject implements AsyncDisposable {
     return succeeded(await this.sluice("up", "--yes", "--stack", this.stack, ...args));
   }
 
+  /** `pulumi up` with no preview first, which halves its time. It throws if that fails. */
+  async apply(): Promise<RunResult> {
+    return succeeded(await this.attempt());
+  }
+
+  attempt(): Promise<RunResult> {
+    return this.sluice("pulumi", "up", "--yes", "--skip-preview", "--parallel=64", "--stack", this.stack);
+  }
+
   async destroy(): Promise<RunResult> {
     return succeeded(await this.sluice("destroy", "--yes", "--stack", this.stack));
   }

@@ -1,13 +1,16 @@
-// Compares what Flink writes for generated SQL with what the offline evaluator says.
+// Compares what Flink writes, in either placement, with what the offline evaluator says.
 import type { TopicRecord } from "../../../infra/clients/kafka/consume.ts";
 import { compileDeadLetters } from "../../../infra/compile/dead-letters.ts";
 import { compileFilter } from "../../../infra/compile/filter.ts";
+import { compileRouter } from "../../../infra/compile/router.ts";
 import type { Route } from "../../../infra/compile/routing-plan.ts";
 import { createMatcher, explain, readEvent } from "../../../infra/filter/evaluate.ts";
 import type { Condition, EventLayout } from "../../../infra/filter/syntax.ts";
+import { formatSteps, toSteps } from "../../../infra/offline/explanation.ts";
+import type { Placement } from "../../../infra/project/model.ts";
 import { condition, DEBEZIUM_LAYOUT, draw, EDGE_VALUES, eventValue, JSON_LAYOUT } from "../../filter/arbitraries.ts";
 import { withMetadata } from "../../filter/expected-output.ts";
-import { runTogether, Topics } from "./run-jobs.ts";
+import { connected, runToEnd, runTogether, Topics } from "./run-jobs.ts";
 
 export interface Agreement {
   readonly pairs: number;
@@ -21,6 +24,7 @@ const CONSUMER = 'it\'s "${X}" \\ $1 é';
 const EVERYTHING: Condition = { kind: "null", field: ["nowhere"], negated: false };
 
 export async function compareRandom(
+  placement: Placement,
   seed: number,
   format: EventLayout["format"],
   filters: number,
@@ -28,11 +32,12 @@ export async function compareRandom(
 ): Promise<Agreement> {
   const layout = format === "json" ? JSON_LAYOUT : DEBEZIUM_LAYOUT;
   const values = [...(await draw(eventValue(layout), events, seed)), ...EDGE_VALUES];
-  return compare(layout, [EVERYTHING, ...(await draw(condition, filters, seed))], values);
+  return compare(placement, layout, [EVERYTHING, ...(await draw(condition, filters, seed))], values);
 }
 
 /** Every condition against every value, in one job. */
 export async function compare(
+  placement: Placement,
   layout: EventLayout,
   conditions: readonly Condition[],
   values: readonly Buffer[],
@@ -52,7 +57,10 @@ export async function compare(
     }),
   );
   const now = Date.now();
-  await runTogether([...routes.map((route) => compileFilter(source, route)), compileDeadLetters(source)]);
+  if (placement === "shared") {
+    const { sql, settings } = compileRouter({ source: topic, layout, routes, deadLetters: source.deadLetters });
+    await runToEnd(sql.map(connected), settings);
+  } else await runTogether([...routes.map((route) => compileFilter(source, route)), compileDeadLetters(source)]);
   const outputs = Map.groupBy(await topics.read(outputTopic), (record) => `${stampOf(record).filterId} ${record.key}`);
   const letters = Map.groupBy(await topics.read(deadTopic), (record) => String(record.key));
 
@@ -70,7 +78,10 @@ export async function compare(
       const written = outputs.get(`${route.id} ${index}`) ?? [];
       const expected = "event" in read && matchers[at]!(read.event, now);
       if (written.length !== Number(expected)) {
-        const why = "event" in read ? JSON.stringify(explain(route.condition, read.event, now, { layout })) : shown;
+        const why =
+          "event" in read
+            ? formatSteps(toSteps(explain(route.condition, read.event, now, { layout })), "").join("; ")
+            : shown;
         disagreements.push(`${route.id} wrote event ${index} ${written.length} times: ${why}`);
       } else if (written[0] && !isStamped(written[0], value, route, now)) {
         disagreements.push(`${route.id} wrote ${JSON.stringify(String(written[0].value).slice(-300))} for ${shown}`);

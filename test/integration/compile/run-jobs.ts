@@ -56,9 +56,14 @@ export function connected(statement: string): string {
 /** Runs many jobs as one. They share the tables of a topic, which spares a Kafka client for each. */
 export async function runTogether(jobs: readonly (readonly string[])[]): Promise<void> {
   const tables = new Map<string, { name: string; create: string }>();
+  const functions = new Set<string>();
   const inserts = jobs.map((job) => {
     let insert = job.at(-1)!;
     for (const create of job.slice(0, -1)) {
+      if (!readTable(create)) {
+        functions.add(create);
+        continue;
+      }
       const { name, options } = readTable(create)!;
       const shared = tables.get(options.topic!) ?? { name, create };
       tables.set(options.topic!, shared);
@@ -67,7 +72,7 @@ export async function runTogether(jobs: readonly (readonly string[])[]): Promise
     return insert;
   });
   const creates = [...tables.values()].map(({ create }) => connected(create));
-  await runToEnd([...creates, `EXECUTE STATEMENT SET BEGIN\n${inserts.join(";\n")};\nEND`]);
+  await runToEnd([...functions, ...creates, `EXECUTE STATEMENT SET BEGIN\n${inserts.join(";\n")};\nEND`]);
 }
 
 export async function runToEnd(statements: readonly string[], settings: Record<string, string> = {}): Promise<string> {

@@ -1,0 +1,111 @@
+// Numbered events flow through a stack with its own services, while its files are edited and its processes killed.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { KafkaConnection } from "../../infra/clients/connections.ts";
+import { FlinkClient, hasEnded } from "../../infra/clients/flink.ts";
+import { stopProcess } from "../../infra/platform/local/service-process.ts";
+import { stackFolder } from "../../infra/stack/paths.ts";
+import { waitFor } from "../../infra/time.ts";
+import { type Random, seeded } from "../support/random.ts";
+import { createTestProject, type TestProject } from "../support/test-project.ts";
+import { check, type Faults } from "./checker.ts";
+import { type Edit, Scenario, SOURCE, type TrackedFilter } from "./scenario.ts";
+import { readOutputs, readSent, Traffic } from "./traffic.ts";
+
+export const KILLS = ["taskmanager", "jobmanager", "gateway", "kafka", "everything", "up"] as const;
+export type Kill = (typeof KILLS)[number];
+
+/** What happens between two successful runs of `sluice up`. An edit may name its filter by number. */
+export interface Round {
+  readonly edits?: readonly (Edit | readonly [Edit, number])[];
+  readonly kill?: Kill;
+}
+
+export class FaultRun implements AsyncDisposable {
+  readonly random: Random;
+  readonly scenario: Scenario;
+  project!: TestProject;
+  traffic!: Traffic;
+  #kafka!: KafkaConnection;
+  #flink!: FlinkClient;
+
+  private constructor(seed: number) {
+    this.random = seeded(seed);
+    this.scenario = new Scenario(this.random);
+  }
+
+  static async start(seed: number, eventsPerSecond: number): Promise<FaultRun> {
+    const run = new FaultRun(seed);
+    run.project = await createTestProject(run.scenario.files, { services: "own", config: run.scenario.config });
+    try {
+      await run.project.up();
+      const { kafkaBootstrap, flinkUrl, gatewayUrl } = await run.project.outputs();
+      run.#kafka = { bootstrap: kafkaBootstrap, transactionTimeoutMs: 0 };
+      run.#flink = new FlinkClient({ restUrl: flinkUrl, gatewayUrl });
+      run.traffic = new Traffic(run.#kafka, SOURCE, eventsPerSecond);
+      return run;
+    } catch (error) {
+      await run.project.cleanup();
+      throw error;
+    }
+  }
+
+  /** Gives its operations, in words. */
+  async play({ edits = [], kill }: Round): Promise<string[]> {
+    const touched = new Set<TrackedFilter>();
+    const done = edits.map((edit) =>
+      typeof edit === "string" ? this.scenario.edit(edit, touched) : this.scenario.edit(edit[0], touched, edit[1]),
+    );
+    this.#save();
+    if (kill === "up") await this.#killUp();
+    else if (kill) {
+      const names = kill === "everything" ? (["kafka", "jobmanager", "taskmanager", "gateway"] as const) : [kill];
+      await Promise.all(
+        names.map((name) => stopProcess({ name, folder: stackFolder(this.project.root, "dev") }, "SIGKILL")),
+      );
+    }
+    await this.project.up();
+    const running = (await this.#flink.jobs()).filter((job) => !hasEnded(job)).map(({ name }) => name);
+    if (new Set(running).size < running.length) throw new Error(`two copies of a job are running: ${running}`);
+    return [...done, ...(kill ? [`kill ${kill}`] : [])];
+  }
+
+  /** Ends the traffic, lets every filter reach the end, and judges each output and the dead letters. */
+  async finish(...upArguments: string[]): Promise<{ events: number; faults: Record<string, Faults> }> {
+    await this.traffic.stop();
+    this.scenario.switchAllOn();
+    this.#save();
+    await this.project.up(...upArguments);
+    await waitFor({ what: "every filter to reach the end", timeoutMs: 600_000, intervalMs: 1000 }, async () => {
+      const { jobs } = JSON.parse((await this.project.sluice("status", "--json")).stdout);
+      return jobs.every(({ lag }) => lag === 0);
+    });
+    const sent = await readSent(this.#kafka, SOURCE);
+    const faults = { "dead letters": check(sent, await readOutputs(this.#kafka, [`${SOURCE}.dlq`]), [["broken"]]) };
+    for (const { id, topics, versions } of this.scenario.filters)
+      faults[id] = check(sent, await readOutputs(this.#kafka, [...topics]), versions);
+    return { events: sent.length, faults };
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.traffic.stop();
+    await this.project.cleanup();
+  }
+
+  #save(): void {
+    this.project.write(this.scenario.files);
+    this.project.configure(this.scenario.config);
+  }
+
+  /** At a random moment after the update has reached a job. */
+  async #killUp(): Promise<void> {
+    const run = this.project.start(["up", "--yes"]);
+    const hasBegun = () => /Updating \(.*sluice:(Job|Router|LocalFlink): \((create|update|delete)/s.test(run.output());
+    await waitFor(
+      { what: "the update to begin", timeoutMs: 300_000, intervalMs: 20 },
+      async () => run.child.exitCode !== null || hasBegun(),
+    );
+    await sleep(this.random.below(2500));
+    if (run.child.exitCode === null) process.kill(-run.child.pid!, "SIGKILL");
+    await run.done;
+  }
+}

@@ -1,0 +1,69 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { KafkaConnection } from "../../infra/clients/connections.ts";
+import { KafkaAdmin } from "../../infra/clients/kafka/admin.ts";
+import { readBatches } from "../../infra/clients/kafka/consume.ts";
+import { produce } from "../../infra/clients/kafka/produce.ts";
+import type { Kind, Sent } from "./checker.ts";
+
+const KINDS: Kind[] = ["always", "a", "always", "b", "never"];
+const TICK_MS = 200;
+
+/** Numbered events, without a pause. What really arrived is read back later, so a send may fail. */
+export class Traffic {
+  sent = 0;
+  #next = 0;
+  #stopped = false;
+  readonly #kafka: KafkaConnection;
+  readonly #topic: string;
+  readonly #loop: Promise<void>;
+
+  constructor(kafka: KafkaConnection, topic: string, perSecond: number) {
+    [this.#kafka, this.#topic] = [kafka, topic];
+    this.#loop = this.#run((perSecond * TICK_MS) / 1000);
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    await this.#loop;
+  }
+
+  async send(count: number): Promise<void> {
+    await using admin = new KafkaAdmin(this.#kafka);
+    const { partitions } = (await admin.topic(this.#topic))!;
+    const records = Array.from({ length: count }, () => {
+      const n = this.#next++;
+      const value = n % 499 === 0 ? `{"n":${n},` : `{"n":${n},"kind":"${KINDS[n % KINDS.length]}"}`;
+      return { key: String(n), value, partition: Math.floor(n / KINDS.length) % partitions };
+    });
+    this.sent += await produce(this.#kafka, this.#topic, records);
+  }
+
+  async #run(perTick: number): Promise<void> {
+    while (!this.#stopped) await Promise.all([this.send(perTick).catch(() => {}), sleep(TICK_MS)]);
+  }
+}
+
+export async function readSent(kafka: KafkaConnection, topic: string): Promise<Sent[]> {
+  const sent: Sent[] = [];
+  for await (const batch of readBatches(kafka, topic)) {
+    for (const { key, value, partition } of batch) {
+      sent.push({ n: Number(key), partition, kind: (/"kind":"(\w+)"/.exec(String(value))?.[1] ?? "broken") as Kind });
+    }
+  }
+  return sent;
+}
+
+/** The numbers in each partition of these topics, as a read-committed consumer sees them. */
+export async function readOutputs(kafka: KafkaConnection, topics: readonly string[]): Promise<number[][]> {
+  const partitions = new Map<string, number[]>();
+  for (const topic of topics) {
+    for await (const batch of readBatches(kafka, topic)) {
+      for (const { key, partition } of batch) {
+        const name = `${topic} ${partition}`;
+        if (!partitions.has(name)) partitions.set(name, []);
+        partitions.get(name)!.push(Number(key));
+      }
+    }
+  }
+  return [...partitions.values()];
+}
