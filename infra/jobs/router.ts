@@ -127,7 +127,7 @@ async function runRouter(services: Services, job: RouterJob, decided: readonly R
   const isReset = rulings.every(({ start }) => start !== "resume");
   const journal = await nextRouterJournal(job, placed, { journal: last, shape, isReset }, facts);
   const run = { fingerprint: fingerprint(version, connections), shape };
-  return launch(services, submission, { job: routerVersion(job, journal.members), journal, run, replaces: last });
+  return await launch(services, submission, { job: routerVersion(job, journal.members), journal, run, replaces: last });
 }
 
 /** Runs the filters that are far behind in a job of their own until they are near. Gives the rulings after that. */

@@ -42,7 +42,8 @@ export class Submission implements AsyncDisposable {
   }
 
   async submit(jobId: string, snapshot: SnapshotRef | undefined): Promise<void> {
-    await this.#session?.execute(this.#insert, {
+    if (!this.#session) throw new Error("a job must be prepared before it is submitted");
+    await this.#session.execute(this.#insert, {
       // Chosen beforehand, so that the job can be found even if no answer ever comes.
       "$internal.pipeline.job-id": jobId,
       ...(snapshot && {

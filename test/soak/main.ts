@@ -11,7 +11,7 @@ const { values } = parseArgs({
 });
 const [seed, operations, events] = [values.seed, values.operations, values.events].map(Number);
 /** About so long does an operation take, so that the events are spread over all of them. */
-const SECONDS_PER_OPERATION = 10;
+const SECONDS_PER_OPERATION = 14;
 /** Restarting the cluster is slow, so it is drawn less often. */
 const DRAWN_EDITS = [...EDITS, ...EDITS.filter((edit) => edit !== "cluster"), "placement", "condition"] as const;
 
