@@ -34,7 +34,7 @@ export async function* examine(stack: string): AsyncGenerator<Finding> {
   const captures = sqlJobs.some(({ publications }) => publications.length > 0);
   const usesTables = sqlJobs.some((job) => job.readsTables.length + job.writesTables.length > 0);
   const usesFunctions =
-    captures || config.placement === "shared" || filterSet.filters.some(({ placement }) => placement === "shared");
+    usesTables || config.placement === "shared" || filterSet.filters.some(({ placement }) => placement === "shared");
   const jars = [
     "flink-sql-connector-kafka" as const,
     ...(usesTables ? ["flink-connector-jdbc-postgres" as const] : []),

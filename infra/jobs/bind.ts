@@ -32,7 +32,11 @@ export function bindStatements(job: Bindable, binding: Binding): string[] {
   sinks.sort();
   return statements.map((statement) => {
     const table = uses.get(readTable(statement)?.name ?? "");
-    if (!table || !isKafkaTable(table.options)) return withPostgresConnection(statement, binding.connections.postgres);
+    if (!table || !isKafkaTable(table.options)) {
+      const connected = withPostgresConnection(statement, binding.connections.postgres);
+      // See QuietlyClosingSink.java.
+      return table?.written && table.options.connector === "jdbc" ? setTableOptions(connected, { connector: "sluice-jdbc" }) : connected;
+    }
     return setTableOptions(statement, {
       ...(table.read && sourceOptions(table, binding, job.startFrom ?? "earliest")),
       ...(table.written && sinkOptions(table, binding, sinks.indexOf(table.name))),

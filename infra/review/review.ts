@@ -134,7 +134,7 @@ function settingsOf(inputs: Inputs | undefined): Record<string, string> {
   if (!inputs) return {};
   const { conditions, ...filter } = inputs.filter ?? {};
   const own = Object.fromEntries([...SHOWN_KEYS, "placement"].map((key) => [key, inputs[key]]));
-  const defaults = inputs.placement === "shared" ? { parallelism: 1, startFrom: "earliest" } : {};
+  const defaults = inputs.placement ? { parallelism: 1, startFrom: "earliest" } : {};
   const all = [defaults, own, filter, inputs.config, inputs.settings].flatMap((some) =>
     typeof some === "object" ? Object.entries(some) : [],
   );

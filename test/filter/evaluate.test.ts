@@ -3,13 +3,12 @@ import { createMatcher, readEvent } from "../../infra/filter/evaluate.ts";
 import { formatJson } from "../../infra/filter/json.ts";
 import { formatPath, parsePath } from "../../infra/filter/path.ts";
 import { checkPattern } from "../../infra/filter/pattern.ts";
-import { DEFAULT_LAYOUT } from "../../infra/project/model.ts";
-import { filterCases } from "../support/offline.ts";
+import { CASE_LAYOUT, CASE_NOW, filterCases } from "../support/offline.ts";
 import { condition, draw, eventValue, JSON_LAYOUT } from "./arbitraries.ts";
 
 it.each(await filterCases())("$name: $event", ({ filter, event, match }) => {
   const read = readEvent(event);
-  expect("event" in read && createMatcher(filter.condition!, { layout: DEFAULT_LAYOUT })(read.event, Date.now())).toBe(match);
+  expect("event" in read && createMatcher(filter.condition!, { layout: CASE_LAYOUT })(read.event, CASE_NOW)).toBe(match);
 });
 
 it("reads the JSON that JavaScript does, and refuses what it refuses", async () => {

@@ -34,7 +34,8 @@ beforeAll(async () => {
   await pulumi.runtime.setMocks({ newResource: ({ name, inputs }) => ({ id: name, state: { name, arn: `arn:of:${name}`, ...inputs } }), call: () => ({}) }, "sluice", "prod");
   pulumi.runtime.setAllConfig(Object.fromEntries(Object.entries(config).map(([key, value]) => [key, typeof value === "string" ? value : JSON.stringify(value)])));
   await deployProject();
-  await pulumi.runtime.disconnect();
+  // Registrations go on after the program has returned.
+  await vi.waitUntil(() => ofType("sluice:Job").length === 3 && ofType("Router").length === 2 && ofType("Acl").length === 16, { timeout: 60_000 });
 }, 120_000);
 
 it("stops jobs before the cluster changes, and starts them after it, their topics and their slots", () => {

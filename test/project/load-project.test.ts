@@ -72,7 +72,7 @@ it("publishes the schemas that it validates with, and its own files satisfy them
   for (const [name, schema] of Object.entries(PUBLISHED_SCHEMAS)) expect(JSON.parse(readFileSync(join(CHECKOUT, "schemas", name), "utf8"))).toEqual(schema);
   const validate = new Ajv({ strict: false }).compile(PUBLISHED_SCHEMAS["filters.schema.json"]);
   for (const name of readdirSync(join(CHECKOUT, "filters"))) expect(validate(parse(readFileSync(join(CHECKOUT, "filters", name), "utf8")))).toBe(true);
-  expect(validate(parse(withConditions("[{ field: a, operator: gte }]")))).toBe(false);
+  expect(validate(parse(withConditions("[{ field: a, operator: equals }]")))).toBe(false);
 });
 
 it.skipIf(!hasPublicFiles).each([

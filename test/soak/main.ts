@@ -11,9 +11,9 @@ const { values } = parseArgs({
 });
 const [seed, operations, events] = [values.seed, values.operations, values.events].map(Number);
 /** About so long does an operation take, so that the events are spread over all of them. */
-const SECONDS_PER_OPERATION = 14;
+const SECONDS_PER_OPERATION = 11;
 /** Restarting the cluster is slow, so it is drawn less often. */
-const DRAWN_EDITS = [...EDITS, ...EDITS.filter((edit) => edit !== "cluster"), "placement", "condition"] as const;
+const DRAWN_EDITS = [...EDITS, ...EDITS.filter((edit) => edit !== "cluster"), "placement", "condition", "add"] as const;
 
 console.log(`Seed ${seed}`);
 const started = Date.now();
@@ -22,8 +22,8 @@ const done: string[] = [];
 const kills: (typeof KILLS)[number][] = [];
 while (done.length < operations) {
   if (kills.length === 0) kills.push(...run.random.shuffle([...KILLS, "up", "up", "up"] as const));
-  const edits = Array.from({ length: 2 + run.random.below(2) }, () => run.random.pick(DRAWN_EDITS));
-  const round = await run.play({ edits, kill: run.random.below(3) > 0 ? kills.pop() : undefined });
+  const edits = Array.from({ length: Math.min(run.scenario.filters.length, 3 + run.random.below(3)) }, () => run.random.pick(DRAWN_EDITS));
+  const round = await run.play({ edits, kill: run.random.below(5) > 0 ? kills.pop() : undefined });
   done.push(...round);
   console.log(`${String(done.length).padStart(4)} operations, ${run.traffic.sent} events: ${round.join(", ")}`);
 }

@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "nod
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { loadProject, type Project } from "../../infra/project/load-project.ts";
-import type { Filter } from "../../infra/project/model.ts";
+import { DEFAULT_LAYOUT, type Filter } from "../../infra/project/model.ts";
 
 export function folderWith(files: Readonly<Record<string, string | Uint8Array>>): { root: string } & Disposable {
   const root = mkdtempSync(join(tmpdir(), "sluice-files-"));
@@ -18,6 +18,10 @@ export async function load(files: Readonly<Record<string, string | Uint8Array>>)
   using folder = folderWith(files);
   return await loadProject(folder.root);
 }
+
+/** What the cases that need them say in their names. */
+export const CASE_LAYOUT = { ...DEFAULT_LAYOUT, jsonFields: [["header_data"]] };
+export const CASE_NOW: number = Date.parse("2026-03-10T12:00:00Z");
 
 export interface FilterCase {
   readonly name: string;

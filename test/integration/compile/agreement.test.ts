@@ -2,8 +2,15 @@ import { describe, expect, it } from "vitest";
 import { isHeavy, MAX_PLAIN_COST, MAX_PLAIN_VALUES } from "../../../infra/compile/heavy.ts";
 import { LIMITS } from "../../../infra/project/limits.ts";
 import { DEFAULT_LAYOUT } from "../../../infra/project/model.ts";
-import { filterCases, load } from "../../support/offline.ts";
+import { CASE_LAYOUT, CASE_NOW, filterCases, load } from "../../support/offline.ts";
 import { compare, compareRandom } from "./agreement.ts";
+
+const DAY_MS = 86_400_000;
+
+/** Flink's clock cannot be set, so the event moves instead, and each second from the boundary a day ago becomes an hour. */
+function movedToToday(event: string): string {
+  return event.replace(/\d{4}-[^"]+Z/, (time) => new Date(Date.now() - DAY_MS + (Date.parse(time) - CASE_NOW + DAY_MS) * 3600).toISOString());
+}
 
 describe.each([
   ["per-filter", 32, 200],
@@ -13,8 +20,8 @@ describe.each([
   it("on every stated case", async () => {
     const cases = await filterCases();
     const conditions = new Map(cases.map(({ filter }) => [JSON.stringify(filter.condition), filter.condition!]));
-    const values = cases.map(({ event }) => Buffer.from(event));
-    const { disagreements, matches } = await compare(placement, DEFAULT_LAYOUT, [...conditions.values()], values);
+    const values = cases.map(({ name, event }) => Buffer.from(name.includes("with now") ? movedToToday(event) : event));
+    const { disagreements, matches } = await compare(placement, CASE_LAYOUT, [...conditions.values()], values);
     expect(disagreements.slice(0, 5)).toEqual([]);
     expect(matches).toBeGreaterThanOrEqual(cases.filter(({ match }) => match).length);
   });

@@ -17,6 +17,7 @@ import org.apache.flink.types.RowKind;
 import org.postgresql.replication.LogSequenceNumber;
 
 /** Reads a table's rows in the order of a key, in one database snapshot, from where an earlier reader got to. */
+@SuppressWarnings("PMD.CheckResultSet")
 final class TableSnapshot implements AutoCloseable {
   private static final int FETCH_ROWS = 2048;
   private static final List<String> INTEGERS = List.of("smallint", "integer", "bigint");
@@ -99,7 +100,6 @@ final class TableSnapshot implements AutoCloseable {
     }
   }
 
-  @SuppressWarnings("PMD.CheckResultSet")
   private SnapshotPart currentSnapshot(boolean numericKeys) throws SQLException {
     try (Statement statement = connection.createStatement();
         ResultSet found = statement.executeQuery("SELECT pg_current_snapshot(), pg_current_wal_insert_lsn()")) {

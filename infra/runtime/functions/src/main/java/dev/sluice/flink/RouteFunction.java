@@ -20,6 +20,7 @@ import org.apache.flink.table.functions.SpecializedFunction;
 import org.apache.flink.table.functions.TableFunction;
 import org.apache.flink.table.functions.UserDefinedFunction;
 import org.apache.flink.table.types.DataType;
+import org.apache.flink.table.types.inference.InputTypeStrategies;
 import org.apache.flink.table.types.inference.TypeInference;
 import org.apache.flink.table.types.inference.TypeStrategies;
 
@@ -76,7 +77,7 @@ public final class RouteFunction extends TableFunction<RowData> implements Speci
     DataType text = DataTypes.STRING().bridgedTo(StringData.class);
     DataType headers = DataTypes.MAP(text, DataTypes.BYTES()).bridgedTo(MapData.class);
     return TypeInference.newBuilder()
-        .typedArguments(DataTypes.BYTES(), DataTypes.BYTES(), headers, DataTypes.INT(), DataTypes.BIGINT())
+        .inputTypeStrategy(InputTypeStrategies.explicitSequence(DataTypes.BYTES(), DataTypes.BYTES(), headers, DataTypes.INT(), DataTypes.BIGINT()))
         .outputTypeStrategy(TypeStrategies.explicit(DataTypes.ROW(DataTypes.BYTES(), DataTypes.BYTES(), headers, text).bridgedTo(RowData.class)))
         .build();
   }
