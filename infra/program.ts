@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { planRouting } from "./compile/routing-plan.ts";
+import { programRoot } from "./config/program-root.ts";
 import { readStackConfig } from "./config/read-config.ts";
 import { UserError } from "./errors.ts";
 import { isFramed } from "./filter/formats.ts";
@@ -26,7 +27,7 @@ export interface ProjectOutputs {
 
 /** Declares all that the project's `filters/` and `sql/` need, on the services that the stack's config chooses. */
 export function deployProject(): Promise<ProjectOutputs> {
-  return declareProject(pulumi.getRootDirectory()).catch(asRunError);
+  return declareProject(programRoot()).catch(asRunError);
 }
 
 async function declareProject(root: string): Promise<ProjectOutputs> {

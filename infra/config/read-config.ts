@@ -3,6 +3,7 @@ import { join } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
 import { parse } from "yaml";
 import { parseStackConfig } from "./parse-config.ts";
+import { programRoot } from "./program-root.ts";
 import type { StackConfig } from "./stack-config.ts";
 
 const NAMESPACE = "sluice:";
@@ -11,9 +12,9 @@ const NAMESPACE = "sluice:";
 export function readStackConfig(): StackConfig {
   const entries = Object.entries(pulumi.runtime.allConfig()).filter(([key]) => key.startsWith(NAMESPACE));
   const secretKeys: string[] = JSON.parse(process.env.PULUMI_CONFIG_SECRET_KEYS ?? "[]");
-  const stackFile = join(pulumi.getRootDirectory(), `Pulumi.${pulumi.getStack()}.yaml`);
+  const stackFile = join(programRoot(), `Pulumi.${pulumi.getStack()}.yaml`);
   return parseStackConfig({
-    root: pulumi.getRootDirectory(),
+    root: programRoot(),
     values: Object.fromEntries(entries.map(([key, value]) => [key.slice(NAMESPACE.length), value])),
     isSecretVariable: secretKeys.includes(`${NAMESPACE}variables`) ? unlessInTheClear(stackFile) : undefined,
   });

@@ -35,7 +35,9 @@ export function bindStatements(job: Bindable, binding: Binding): string[] {
     if (!table || !isKafkaTable(table.options)) {
       const connected = withPostgresConnection(statement, binding.connections.postgres);
       // See QuietlyClosingSink.java.
-      return table?.written && table.options.connector === "jdbc" ? setTableOptions(connected, { connector: "sluice-jdbc" }) : connected;
+      return table?.written && table.options.connector === "jdbc"
+        ? setTableOptions(connected, { connector: "sluice-jdbc" })
+        : connected;
     }
     return setTableOptions(statement, {
       ...(table.read && sourceOptions(table, binding, job.startFrom ?? "earliest")),

@@ -1,11 +1,15 @@
 import { GatewaySession } from "../clients/gateway.ts";
 import { ServiceError } from "../clients/http.ts";
 import { UserError } from "../errors.ts";
+import { contentKey } from "../toolchain/cache.ts";
 import { type Bindable, type Binding, bindSettings, bindStatements } from "./bind.ts";
 import { isTopic } from "./endpoints.ts";
 import type { Journal, SnapshotRef } from "./journal.ts";
 import type { Services } from "./services.ts";
 import { stateShape } from "./state-shape.ts";
+
+/** A job is planned for its refusals and again for its update, and a large one takes seconds. */
+const shapes = new Map<string, string[]>();
 
 /** A job's tables in a gateway session, ready for its INSERT. It is prepared before the old job is touched. */
 export class Submission implements AsyncDisposable {
@@ -38,7 +42,11 @@ export class Submission implements AsyncDisposable {
 
   /** Has Flink plan the job, and gives the shape of its state. */
   async shape(): Promise<string[]> {
-    return stateShape(await this.#plan(`EXPLAIN JSON_EXECUTION_PLAN ${this.#insert.replace(/^\s*EXECUTE\s/i, "")}`));
+    const key = contentKey(this.#prepared);
+    const explain = `EXPLAIN JSON_EXECUTION_PLAN ${this.#insert.replace(/^\s*EXECUTE\s/i, "")}`;
+    const shape = shapes.get(key) ?? stateShape(await this.#plan(explain));
+    shapes.set(key, shape);
+    return shape;
   }
 
   async submit(jobId: string, snapshot: SnapshotRef | undefined): Promise<void> {

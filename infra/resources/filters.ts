@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { planRouting } from "../compile/routing-plan.ts";
+import { programRoot } from "../config/program-root.ts";
 import { UserError } from "../errors.ts";
 import type { Platform } from "../platform/platform.ts";
 import { loadCheckedProject } from "../project/load-project.ts";
@@ -37,7 +38,7 @@ async function declareFilters(
   { platform, path = "filters", templateDir, ...options }: FiltersArgs,
   parent: pulumi.Resource,
 ): Promise<pulumi.Inputs> {
-  const root = pulumi.getRootDirectory();
+  const root = programRoot();
   const { filterSet, eventSchemas } = await loadCheckedProject(root, { config: path }, (warning) =>
     pulumi.log.warn(warning, parent),
   );

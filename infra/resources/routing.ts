@@ -88,7 +88,11 @@ function declareSource(source: PlannedSource, { platform, topics, parent, ...ext
     // A long list is cut short in words, so an edit of its end shows only here.
     const rule = contentKey(JSON.stringify(planned.route ?? null));
     const aliases = renamedFrom ? [{ name: renamedFrom }] : [];
-    new SharedFilter(id, { filter: summarize(planned, topic), paused: !enabled, startFrom, parallelism, rule }, { parent, aliases });
+    new SharedFilter(
+      id,
+      { filter: summarize(planned, topic), paused: !enabled, startFrom, parallelism, rule },
+      { parent, aliases },
+    );
   }
   for (const planned of own) {
     const { filter, route, custom, outputTopic } = planned;

@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 
 /** What Sluice keeps for a project on this machine. Its own entries start with a dot, as no stack's name does. */
 export function sluiceFolder(root: string): string {
@@ -22,4 +22,12 @@ export function shortStackName(stack: string): string {
 /** Where a stack's local services keep their data and logs. */
 export function stackFolder(root: string, stack: string): string {
   return join(sluiceFolder(root), shortStackName(stack));
+}
+
+/** The nearest folder with a Pulumi.yaml, at or above this one. */
+export function findProjectRoot(start: string): string {
+  for (let folder = start; dirname(folder) !== folder; folder = dirname(folder)) {
+    if (existsSync(join(folder, "Pulumi.yaml"))) return folder;
+  }
+  return start;
 }

@@ -8,14 +8,17 @@ import { condition, draw, eventValue, JSON_LAYOUT } from "./arbitraries.ts";
 
 it.each(await filterCases())("$name: $event", ({ filter, event, match }) => {
   const read = readEvent(event);
-  expect("event" in read && createMatcher(filter.condition!, { layout: CASE_LAYOUT })(read.event, CASE_NOW)).toBe(match);
+  expect("event" in read && createMatcher(filter.condition!, { layout: CASE_LAYOUT })(read.event, CASE_NOW)).toBe(
+    match,
+  );
 });
 
 it("reads the JSON that JavaScript does, and refuses what it refuses", async () => {
   for (const bytes of await draw(eventValue(JSON_LAYOUT), 2000, 3)) {
     const read = readEvent(bytes);
     if ("event" in read) expect(JSON.parse(formatJson(read.event))).toEqual(JSON.parse(String(bytes)));
-    else if (read.reason === "invalid-json" && !/digits|exponent/.test(read.message)) expect(() => JSON.parse(String(bytes))).toThrow();
+    else if (read.reason === "invalid-json" && !/digits|exponent/.test(read.message))
+      expect(() => JSON.parse(String(bytes))).toThrow();
   }
 });
 

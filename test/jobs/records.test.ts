@@ -27,12 +27,17 @@ const OLD = { "state/k/old/savepoint-a/_metadata": metadata(7, "in", 70) };
 
 it("resumes from the newest snapshot of the last run, or else from what that run was restored from", async () => {
   expect(await positionIn(OLD)).toEqual({ 0: 70, 1: 5 });
-  const newer = { "state/k/new/chk-9/_metadata": metadata(9, "in", 90), "state/k/new/chk-10/_metadata": metadata(10, "in", 100) };
+  const newer = {
+    "state/k/new/chk-9/_metadata": metadata(9, "in", 90),
+    "state/k/new/chk-10/_metadata": metadata(10, "in", 100),
+  };
   expect(await positionIn({ ...OLD, ...newer })).toEqual({ 0: 100, 1: 5 });
 });
 
 it("never falls back on an older snapshot once a run has committed", async () => {
-  expect(await positionIn({ ...OLD, "jobs/f.json": JOURNAL.replace('"shape"', '"checkpointed":true,"shape"') })).toBe(LOST);
+  expect(await positionIn({ ...OLD, "jobs/f.json": JOURNAL.replace('"shape"', '"checkpointed":true,"shape"') })).toBe(
+    LOST,
+  );
   expect(await positionIn({})).toBe(LOST);
 });
 
@@ -42,10 +47,17 @@ it("refuses a journal that is damaged or from a newer release", async () => {
 });
 
 it("gives a filter's position to the journal with the highest turn, also across a rename", async () => {
-  const router = (members: object) => JSON.stringify({ format: 1, name: "in.router", key: "r", lineage: "r", sources: {}, sinks: [], members });
-  for (const [members, holder] of [[{ f: { turn: 1 } }, "f"], [{ f: { turn: 3 } }, "in.router"], [{ g: { turn: 3, formerName: "f" } }, "in.router"]] as const) {
+  const router = (members: object) =>
+    JSON.stringify({ format: 1, name: "in.router", key: "r", lineage: "r", sources: {}, sinks: [], members });
+  for (const [members, holder] of [
+    [{ f: { turn: 1 } }, "f"],
+    [{ f: { turn: 3 } }, "in.router"],
+    [{ g: { turn: 3, formerName: "f" } }, "in.router"],
+  ] as const) {
     using folder = folderWith({ "jobs/f.json": JOURNAL, "jobs/in.router.json": router(members) });
     const wanted = { name: "f", known: true };
-    expect((await Holders.read(new FileStorage(`file://${folder.root}`), [wanted])).find(wanted)?.journal.name).toBe(holder);
+    expect((await Holders.read(new FileStorage(`file://${folder.root}`), [wanted])).find(wanted)?.journal.name).toBe(
+      holder,
+    );
   }
 });

@@ -11,40 +11,64 @@ import { folderWith, load } from "../support/offline.ts";
 import { hasPublicFiles, PUBLIC_FILES } from "../support/probes.ts";
 import { CHECKOUT } from "../support/test-project.ts";
 
-const CLEAN = "id: f\noutputTopic: out\nconditionLogic: OR\nconditions:\n  - { field: é, operator: equals, value: x }\n  - { field: b, operator: isNull }\n";
+const CLEAN =
+  "id: f\noutputTopic: out\nconditionLogic: OR\nconditions:\n  - { field: é, operator: equals, value: x }\n  - { field: b, operator: isNull }\n";
 const withConditions = (conditions: string) => `id: f\noutputTopic: out\nconditions: ${conditions}\n`;
 const problemsOf = async (files) => (await load(files)).problems.map(formatProblem).join("\n");
-const conditionOf = async (text: string | Buffer) => (await load({ "filters/f.yaml": text })).filterSet.filters[0]?.condition;
+const conditionOf = async (text: string | Buffer) =>
+  (await load({ "filters/f.yaml": text })).filterSet.filters[0]?.condition;
 
 describe("a file as people save it reads like the clean one", () => {
-  it.each(Object.entries({
-    BOM: `\uFEFF${CLEAN}`,
-    "UTF-16 LE": Buffer.from(`\uFEFF${CLEAN}`, "utf16le"),
-    "UTF-16 BE": Buffer.from(`\uFEFF${CLEAN}`, "utf16le").swap16(),
-    CRLF: CLEAN.replaceAll("\n", "\r\n"),
-    "blank lines and comments": `# about\n\n${CLEAN.replaceAll("\n", " # note\n\n")}`,
-    "other letter cases": CLEAN.replace("OR", "or").replace("equals", "EQUALS").replace("isNull", "isnull"),
-  }))("%s", async (_, text) => {
+  it.each(
+    Object.entries({
+      BOM: `\uFEFF${CLEAN}`,
+      "UTF-16 LE": Buffer.from(`\uFEFF${CLEAN}`, "utf16le"),
+      "UTF-16 BE": Buffer.from(`\uFEFF${CLEAN}`, "utf16le").swap16(),
+      CRLF: CLEAN.replaceAll("\n", "\r\n"),
+      "blank lines and comments": `# about\n\n${CLEAN.replaceAll("\n", " # note\n\n")}`,
+      "other letter cases": CLEAN.replace("OR", "or").replace("equals", "EQUALS").replace("isNull", "isnull"),
+    }),
+  )("%s", async (_, text) => {
     expect(await conditionOf(text)).toEqual({ ...(await conditionOf(CLEAN)), kind: "any" });
   });
 });
 
 describe("a fault is named with its place", () => {
-  const aliases = Array.from({ length: 12 }, (_, at) => `x-${at + 1}: &a${at + 1} [${Array(9).fill(`*a${at}`)}]`).join("\n");
+  const aliases = Array.from({ length: 12 }, (_, at) => `x-${at + 1}: &a${at + 1} [${Array(9).fill(`*a${at}`)}]`).join(
+    "\n",
+  );
   it.each([
     ["a tab indent", CLEAN.replace("  - { field: b", "\t- { field: b"), /f\.yaml:6:1: error: .*tab/i],
     ["a legacy code page", Buffer.from(CLEAN, "latin1"), /f\.yaml:5:\d+: error: .*UTF-8/],
     ["a repeated key", `${CLEAN}id: g\n`, /f\.yaml:7:1: error: .*`id`/],
     ["a near miss of a key", `${CLEAN}enabeld: false\n`, /f\.yaml:7:1: error: .*did you mean `enabled`/],
-    ["an unknown operator", withConditions("[{ field: a, operator: gte, value: 1 }]"), /3:36: error: unknown operator `gte`; did you mean `greaterThanOrEqual`\?\n +3 \| conditions/],
+    [
+      "an unknown operator",
+      withConditions("[{ field: a, operator: gte, value: 1 }]"),
+      /3:36: error: unknown operator `gte`; did you mean `greaterThanOrEqual`\?\n +3 \| conditions/,
+    ],
     ["an empty range", withConditions("[{ field: a, operator: between, min: 2, max: 1 }]"), /error: .*min/],
-    ["a filter that never matches", withConditions("[{ field: a, operator: equals, value: x }, { field: a, operator: equals, value: y }]"), /warning: .*never match/],
+    [
+      "a filter that never matches",
+      withConditions("[{ field: a, operator: equals, value: x }, { field: a, operator: equals, value: y }]"),
+      /warning: .*never match/,
+    ],
     ["a cycle", `source: out\n${CLEAN}`, /error: .*out/],
     ["a file that is too large", `# ${"x".repeat(LIMITS.fileBytes)}\n${CLEAN}`, /error: .*limit/],
     ["deep nesting", withConditions("[".repeat(100_000)), /error: .*(nest|level)/],
     ["an alias bomb", `x-0: &a0 xxxxxxxx\n${aliases}\n${CLEAN}`, /error: .*alias/],
-    ["too many conditions", withConditions(`[${Array(LIMITS.conditionsPerFilter + 1).fill("{ field: a, operator: isNull }")}]`), /error: .*200/],
-    ["too long a list", withConditions(`[{ field: a, operator: in, values: [${Array.from({ length: LIMITS.listValues + 1 }, (_, at) => at)}] }]`), /error: .*10,?000/],
+    [
+      "too many conditions",
+      withConditions(`[${Array(LIMITS.conditionsPerFilter + 1).fill("{ field: a, operator: isNull }")}]`),
+      /error: .*200/,
+    ],
+    [
+      "too long a list",
+      withConditions(
+        `[{ field: a, operator: in, values: [${Array.from({ length: LIMITS.listValues + 1 }, (_, at) => at)}] }]`,
+      ),
+      /error: .*10,?000/,
+    ],
   ])("%s", async (_, text, message) => {
     expect(await problemsOf({ "filters/f.yaml": text })).toMatch(message);
   });
@@ -52,26 +76,47 @@ describe("a fault is named with its place", () => {
 
 it("reports the problems of all files at once, and only warns of those in a filter that is off", async () => {
   const bad = withConditions("[{ field: a, operator: nope }]");
-  const { problems } = await load({ "filters/a.yaml": bad, "filters/deep/b.yaml": bad.replace("id: f", "id: g"), "filters/c.yaml": `enabled: false\n${bad.replace("id: f", "id: h")}` });
-  expect(problems.map(({ at, severity }) => `${at.file} ${severity}`)).toEqual(["filters/a.yaml error", "filters/c.yaml warning", "filters/deep/b.yaml error"]);
+  const { problems } = await load({
+    "filters/a.yaml": bad,
+    "filters/deep/b.yaml": bad.replace("id: f", "id: g"),
+    "filters/c.yaml": `enabled: false\n${bad.replace("id: f", "id: h")}`,
+  });
+  expect(problems.map(({ at, severity }) => `${at.file} ${severity}`)).toEqual([
+    "filters/a.yaml error",
+    "filters/c.yaml warning",
+    "filters/deep/b.yaml error",
+  ]);
 });
 
 it("applies the user's own schema", async () => {
-  using folder = folderWith({ "filters/f.yaml": `${CLEAN}team: 5\n`, "own.json": '{ "properties": { "team": { "type": "string" } } }' });
+  using folder = folderWith({
+    "filters/f.yaml": `${CLEAN}team: 5\n`,
+    "own.json": '{ "properties": { "team": { "type": "string" } } }',
+  });
   const { problems } = await loadProject(folder.root, { schema: "own.json" });
   expect(problems.map(formatProblem)).toEqual([expect.stringMatching(/f\.yaml:7:7: error: .*string/)]);
 });
 
 it("catches a path that the topic's schema lacks", async () => {
-  const schema = { type: "record", name: "R", fields: [{ name: "loan", type: ["null", { type: "record", name: "L", fields: [{ name: "amount", type: "long" }] }] }] };
+  const schema = {
+    type: "record",
+    name: "R",
+    fields: [
+      { name: "loan", type: ["null", { type: "record", name: "L", fields: [{ name: "amount", type: "long" }] }] },
+    ],
+  };
   const file = `source: in\ntopics: { in: { format: avro-confluent, schema: s.avsc } }\nfilters:\n- { id: f, outputTopic: o, conditions: [{ field: loan.amount, operator: isNull }, { field: loan.amuont, operator: isNull }] }`;
-  expect(await problemsOf({ "filters/f.yaml": file, "s.avsc": JSON.stringify(schema) })).toMatch(/^filters\/f\.yaml:4:\d+: error: the schema of `in` has no `loan.amuont`; did you mean `amount`\?\n[^\n]+\n[^\n]+$/);
+  expect(await problemsOf({ "filters/f.yaml": file, "s.avsc": JSON.stringify(schema) })).toMatch(
+    /^filters\/f\.yaml:4:\d+: error: the schema of `in` has no `loan.amuont`; did you mean `amount`\?\n[^\n]+\n[^\n]+$/,
+  );
 });
 
 it("publishes the schemas that it validates with, and its own files satisfy them", () => {
-  for (const [name, schema] of Object.entries(PUBLISHED_SCHEMAS)) expect(JSON.parse(readFileSync(join(CHECKOUT, "schemas", name), "utf8"))).toEqual(schema);
+  for (const [name, schema] of Object.entries(PUBLISHED_SCHEMAS))
+    expect(JSON.parse(readFileSync(join(CHECKOUT, "schemas", name), "utf8"))).toEqual(schema);
   const validate = new Ajv({ strict: false }).compile(PUBLISHED_SCHEMAS["filters.schema.json"]);
-  for (const name of readdirSync(join(CHECKOUT, "filters"))) expect(validate(parse(readFileSync(join(CHECKOUT, "filters", name), "utf8")))).toBe(true);
+  for (const name of readdirSync(join(CHECKOUT, "filters")))
+    expect(validate(parse(readFileSync(join(CHECKOUT, "filters", name), "utf8")))).toBe(true);
   expect(validate(parse(withConditions("[{ field: a, operator: equals }]")))).toBe(false);
 });
 
@@ -84,7 +129,11 @@ it.skipIf(!hasPublicFiles).each([
   const problems = (field: string) =>
     problemsOf({
       schema: readFileSync(join(PUBLIC_FILES, file)),
-      "filters/f.json": JSON.stringify({ source: "in", topics: { in: { format, schema: "schema" } }, filters: [{ id: "f", outputTopic: "o", conditions: [{ field, operator: "isNull" }] }] }),
+      "filters/f.json": JSON.stringify({
+        source: "in",
+        topics: { in: { format, schema: "schema" } },
+        filters: [{ id: "f", outputTopic: "o", conditions: [{ field, operator: "isNull" }] }],
+      }),
     });
   expect(await problems(path)).toBe("");
   expect(await problems(`x${path}`)).toMatch(/error: the schema of `in` has no/);

@@ -22,7 +22,9 @@ const done: string[] = [];
 const kills: (typeof KILLS)[number][] = [];
 while (done.length < operations) {
   if (kills.length === 0) kills.push(...run.random.shuffle([...KILLS, "up", "up", "up"] as const));
-  const edits = Array.from({ length: Math.min(run.scenario.filters.length, 3 + run.random.below(3)) }, () => run.random.pick(DRAWN_EDITS));
+  const edits = Array.from({ length: Math.min(run.scenario.filters.length, 3 + run.random.below(3)) }, () =>
+    run.random.pick(DRAWN_EDITS),
+  );
   const round = await run.play({ edits, kill: run.random.below(5) > 0 ? kills.pop() : undefined });
   done.push(...round);
   console.log(`${String(done.length).padStart(4)} operations, ${run.traffic.sent} events: ${round.join(", ")}`);

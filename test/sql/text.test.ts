@@ -10,16 +10,55 @@ import { significantTokens } from "../../infra/sql/tokens.ts";
 import { substituteVariables, variableUses } from "../../infra/sql/variables.ts";
 import { draw } from "../filter/arbitraries.ts";
 
-const PIECES = ["'", "`", '"', ";", "--", "/*", "*/", "\n", "\r", "\\", "${X}", "$", "]", "\u2028", " DROP TABLE t", "é"];
-const texts = await draw(fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 6 }).map((parts) => parts.join("")), 500, 5);
+const PIECES = [
+  "'",
+  "`",
+  '"',
+  ";",
+  "--",
+  "/*",
+  "*/",
+  "\n",
+  "\r",
+  "\\",
+  "${X}",
+  "$",
+  "]",
+  "\u2028",
+  " DROP TABLE t",
+  "é",
+];
+const texts = await draw(
+  fc.array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 6 }).map((parts) => parts.join("")),
+  500,
+  5,
+);
 
 it("keeps any operand, path, consumer and description inside its quotes, and out of the variables", () => {
   const script = (text: string): string => {
-    const condition = { kind: "compare", field: [text], type: "string", ignoreCase: true, operator: "equals", operand: { kind: "string", text } } as const;
-    const route = { id: "f", consumerId: text, outputTopic: "o", condition, metadata: "body", maxEventBytes: 1 } as const;
+    const condition = {
+      kind: "compare",
+      field: [text],
+      type: "string",
+      ignoreCase: true,
+      operator: "equals",
+      operand: { kind: "string", text },
+    } as const;
+    const route = {
+      id: "f",
+      consumerId: text,
+      outputTopic: "o",
+      condition,
+      metadata: "body",
+      maxEventBytes: 1,
+    } as const;
     return `${comment(text)}\n${compileFilter({ topic: "t", layout: DEFAULT_LAYOUT }, route).join(";\n")};`;
   };
-  const skeleton = (sql: string) => significantTokens(sql).map(({ kind, text }) => (kind === "word" || kind === "symbol" ? text : kind)).join(" ").replaceAll(/U ?& /g, "");
+  const skeleton = (sql: string) =>
+    significantTokens(sql)
+      .map(({ kind, text }) => (kind === "word" || kind === "symbol" ? text : kind))
+      .join(" ")
+      .replaceAll(/U ?& /g, "");
   for (const text of texts) {
     expect(skeleton(script(text))).toBe(skeleton(script("plain")));
     expect(variableUses(script(text))).toEqual([]);
@@ -28,14 +67,23 @@ it("keeps any operand, path, consumer and description inside its quotes, and out
 
 it("escapes a variable for where it stands", () => {
   for (const value of texts) {
-    const statement = substituteVariables("CREATE TABLE t (a INT) WITH ('password' = 'x${V}', 'other' = '$${V}')", { V: value });
-    expect(readTable(setTableOptions(statement, { added: value }))?.options).toEqual({ password: `x${value}`, other: "${V}", added: value });
+    const statement = substituteVariables("CREATE TABLE t (a INT) WITH ('password' = 'x${V}', 'other' = '$${V}')", {
+      V: value,
+    });
+    expect(readTable(setTableOptions(statement, { added: value }))?.options).toEqual({
+      password: `x${value}`,
+      other: "${V}",
+      added: value,
+    });
   }
-  expect(substituteVariables("SELECT ${N}, ${S}, `${S}` -- ${UNSET}", { N: "-1.5", S: "a'`b" })).toMatch(/^SELECT +\(?-1\.5\)? *, +'a''`b' *, `a'``b`/);
+  expect(substituteVariables("SELECT ${N}, ${S}, `${S}` -- ${UNSET}", { N: "-1.5", S: "a'`b" })).toMatch(
+    /^SELECT +\(?-1\.5\)? *, +'a''`b' *, `a'``b`/,
+  );
 });
 
 it("splits a script around quotes, comments and statement sets", () => {
-  const script = "-- a;\nSELECT ';', `;` /* ; */ FROM t;;\n\nEXECUTE STATEMENT SET BEGIN INSERT INTO a SELECT CASE WHEN x THEN 1 END; END;\nSHOW TABLES";
+  const script =
+    "-- a;\nSELECT ';', `;` /* ; */ FROM t;;\n\nEXECUTE STATEMENT SET BEGIN INSERT INTO a SELECT CASE WHEN x THEN 1 END; END;\nSHOW TABLES";
   expect(splitStatements(script).map(({ text, line }) => [line, text.slice(0, 6), text.slice(-6)])).toEqual([
     [2, "SELECT", "FROM t"],
     [4, "EXECUT", "D; END"],

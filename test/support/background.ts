@@ -17,7 +17,12 @@ export async function freePort(): Promise<number> {
 }
 
 /** Returns once the process listens on the port. */
-export async function serve(command: string, args: readonly string[], port: number, options: SpawnOptions = {}): Promise<Background> {
+export async function serve(
+  command: string,
+  args: readonly string[],
+  port: number,
+  options: SpawnOptions = {},
+): Promise<Background> {
   const child = spawn(command, args, { ...options, stdio: ["ignore", "pipe", "pipe"] });
   const ended = once(child, "close");
   let printed = "";
@@ -29,7 +34,10 @@ export async function serve(command: string, args: readonly string[], port: numb
   await waitFor({ what: `${command} to listen`, timeoutMs: 180_000 }, async () => {
     if (child.exitCode !== null) throw new Error(`${command} ended:\n${printed}`);
     const socket = connect(port, "127.0.0.1");
-    return once(socket, "connect").then(() => Boolean(socket.destroy()), () => false);
+    return once(socket, "connect").then(
+      () => Boolean(socket.destroy()),
+      () => false,
+    );
   });
   const stop = async (): Promise<void> => {
     child.kill("SIGKILL");

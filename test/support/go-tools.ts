@@ -18,7 +18,11 @@ export async function goTool(name: keyof typeof GO_TOOLS): Promise<string> {
     await mkdir(options.cwd);
     await runTool("go", ["mod", "init", "tool"], options);
     await runTool("go", ["get", "-tool", GO_TOOLS[name]], options);
-    await runTool("go", ["build", "-buildvcs=false", "-o", join(draft, name), GO_TOOLS[name].replace(/@.*/, "")], options);
+    await runTool(
+      "go",
+      ["build", "-buildvcs=false", "-o", join(draft, name), GO_TOOLS[name].replace(/@.*/, "")],
+      options,
+    );
     await rm(options.cwd, { recursive: true });
   });
   return join(folder, name);

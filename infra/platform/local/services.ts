@@ -1,13 +1,12 @@
-import { realpathSync } from "node:fs";
 import { join } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
-import { getRootDirectory } from "@pulumi/pulumi/runtime/settings.js";
 import type {
   FlinkConnection,
   KafkaConnection,
   PostgresConnection,
   StorageConnection,
 } from "../../clients/connections.ts";
+import { programRoot } from "../../config/program-root.ts";
 import { DynamicResource } from "../../resources/dynamic.ts";
 import { ensureSluiceFolder, stackFolder } from "../../stack/paths.ts";
 import { projectJars } from "../../toolchain/flink-class-path.ts";
@@ -60,18 +59,14 @@ export async function localFlink(
   options?: Options,
 ): Promise<LocalService<FlinkConnection> & { readonly revision: string }> {
   const folder = ownFolder();
-  const cluster = flinkCluster(folder, await stackPorts(folder), args.slots, args.settings, projectJars(projectRoot()));
+  const cluster = flinkCluster(folder, await stackPorts(folder), args.slots, args.settings, projectJars(programRoot()));
   const inputs = { ...cluster, connections: args.connections };
   const resources = [declare("Flink", "flink", inputs, options), declare("Gateway", "gateway", inputs, options)];
   return { connection: flinkConnection(cluster), resources, revision: cluster.revision };
 }
 
-function projectRoot(): string {
-  return realpathSync(getRootDirectory() || ".");
-}
-
 function ownFolder(): string {
-  const root = projectRoot();
+  const root = programRoot();
   ensureSluiceFolder(root);
   return stackFolder(root, pulumi.getStack());
 }

@@ -1,10 +1,9 @@
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import type { Connections } from "../../clients/connections.ts";
 import { withCurrentCredentials } from "../../config/current-credentials.ts";
 import { parseStackConfig } from "../../config/parse-config.ts";
 import type { StackConfig } from "../../config/stack-config.ts";
 import { UserError } from "../../errors.ts";
+import { findProjectRoot } from "../../stack/paths.ts";
 
 const SERVICE_KEYS = ["kafka", "postgres", "flink", "checkpoints", "schemaRegistry", "envFile"];
 
@@ -14,7 +13,7 @@ let current: StackConfig | undefined;
 export function configureCredentials(read: (key: string) => string | undefined): void {
   const entries = SERVICE_KEYS.map((key) => [key, read(key)]).filter(([, value]) => value !== undefined);
   try {
-    current = parseStackConfig({ values: Object.fromEntries(entries), root: projectRoot(process.cwd()) });
+    current = parseStackConfig({ values: Object.fromEntries(entries), root: findProjectRoot(process.cwd()) });
   } catch (error) {
     // A faulty config must not keep a stack from being destroyed. The program reports it.
     if (!(error instanceof UserError)) throw error;
@@ -25,9 +24,4 @@ export function configureCredentials(read: (key: string) => string | undefined):
 export function withCredentials<Inputs extends { connections?: unknown } | undefined>(inputs: Inputs): Inputs {
   if (!current || !inputs?.connections) return inputs;
   return { ...inputs, connections: withCurrentCredentials(inputs.connections as Partial<Connections>, current) };
-}
-
-/** A provider runs in the program's folder, which may be below the project's. */
-function projectRoot(folder: string): string {
-  return existsSync(join(folder, "Pulumi.yaml")) || dirname(folder) === folder ? folder : projectRoot(dirname(folder));
 }

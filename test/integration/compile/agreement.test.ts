@@ -9,7 +9,9 @@ const DAY_MS = 86_400_000;
 
 /** Flink's clock cannot be set, so the event moves instead, and each second from the boundary a day ago becomes an hour. */
 function movedToToday(event: string): string {
-  return event.replace(/\d{4}-[^"]+Z/, (time) => new Date(Date.now() - DAY_MS + (Date.parse(time) - CASE_NOW + DAY_MS) * 3600).toISOString());
+  return event.replace(/\d{4}-[^"]+Z/, (time) =>
+    new Date(Date.now() - DAY_MS + (Date.parse(time) - CASE_NOW + DAY_MS) * 3600).toISOString(),
+  );
 }
 
 describe.each([

@@ -20,7 +20,9 @@ SELECT amount FROM loans WHERE amount > \${MINIMUM};`;
 
 it("points to the line of each fault, with no broker and no cluster", async () => {
   using project = folderWith({ "a.sql": SCRIPT });
-  await expect(validateSql(project.root, { sql: "a.sql" })).rejects.toThrow(/2 errors\na\.sql:4:8: error: Column 'amuont' not found.*\na\.sql:7:\d+: error: .*WHERE/s);
+  await expect(validateSql(project.root, { sql: "a.sql" })).rejects.toThrow(
+    /2 errors\na\.sql:4:8: error: Column 'amuont' not found.*\na\.sql:7:\d+: error: .*WHERE/s,
+  );
 });
 
 it.skipIf(!hasPublicFiles)("accepts the SQL of other people's filter files as they are", async () => {
@@ -30,7 +32,10 @@ it.skipIf(!hasPublicFiles)("accepts the SQL of other people's filter files as th
   expect(files.length).toBeGreaterThan(10);
   for (const config of files) {
     await generate(project.root, { config, output: "all.sql", validate: true });
-    const statements = splitStatements(readFileSync(join(project.root, "all.sql"), "utf8")).map(({ text, ...at }) => ({ text, at: { ...at, file: config } }));
+    const statements = splitStatements(readFileSync(join(project.root, "all.sql"), "utf8")).map(({ text, ...at }) => ({
+      text,
+      at: { ...at, file: config },
+    }));
     expect(await checkScript(sharedServices().flink, { statements })).toEqual([]);
   }
 });

@@ -14,7 +14,10 @@ let server: Server;
 let cert: string;
 
 function connection({ token = "right", ca = cert, service = "rest" } = {}) {
-  const cluster = { server: `https://127.0.0.1:${Object(server.address()).port}`, "certificate-authority-data": ca ? btoa(ca) : undefined };
+  const cluster = {
+    server: `https://127.0.0.1:${Object(server.address()).port}`,
+    "certificate-authority-data": ca ? btoa(ca) : undefined,
+  };
   const kubeconfig = JSON.stringify({
     clusters: [{ name: "c", cluster }],
     users: [{ name: "u", user: { token } }],
@@ -32,11 +35,14 @@ beforeAll(async () => {
   server = createServer(pair, (incoming, response) => {
     const [, name, path] = /services\/(\w+):1\/proxy(.*)/.exec(incoming.url!)!;
     const target = { rest: restUrl, gateway: gatewayUrl }[name!];
-    const refuse = (code: number, message: string) => response.writeHead(code).end(JSON.stringify({ kind: "Status", message }));
+    const refuse = (code: number, message: string) =>
+      response.writeHead(code).end(JSON.stringify({ kind: "Status", message }));
     if (incoming.headers.authorization !== "Bearer right") return refuse(401, "Unauthorized");
     if (!target) return refuse(404, `services "${name}" not found`);
     const { method, headers } = incoming;
-    incoming.pipe(request(target + path, { method, headers }, (answer) => answer.pipe(response.writeHead(answer.statusCode!))));
+    incoming.pipe(
+      request(target + path, { method, headers }, (answer) => answer.pipe(response.writeHead(answer.statusCode!))),
+    );
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
 });
@@ -52,7 +58,9 @@ it("submits, sees and cancels a job", async () => {
 });
 
 it("tells a refused login, an unknown CA and a missing service apart", async () => {
-  await expect(new FlinkClient(connection({ token: "wrong" })).jobs()).rejects.toThrow(/refuses this login.*services\/proxy/);
+  await expect(new FlinkClient(connection({ token: "wrong" })).jobs()).rejects.toThrow(
+    /refuses this login.*services\/proxy/,
+  );
   await expect(new FlinkClient(connection({ ca: "" })).jobs()).rejects.toThrow(/certificate is refused/);
   await expect(new FlinkClient(connection({ service: "absent" })).jobs()).rejects.toThrow(UnreachableError);
 });

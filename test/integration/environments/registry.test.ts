@@ -12,7 +12,11 @@ const FIELDS = [
   { name: "updatedAttributes", type: { type: "map", values: ["null", "string", "double"] } },
 ];
 const AVRO = { type: "record", name: "Loan", fields: FIELDS };
-const JSON_SCHEMA = { type: "object", additionalProperties: false, properties: { id: { type: "integer" }, state: { type: "string" }, updatedAttributes: { type: "object" } } };
+const JSON_SCHEMA = {
+  type: "object",
+  additionalProperties: false,
+  properties: { id: { type: "integer" }, state: { type: "string" }, updatedAttributes: { type: "object" } },
+};
 const CONDITIONS = [
   { field: "state", operator: "equals", value: "NEW" },
   { field: "updatedAttributes.loan.amount", operator: "greaterThan", value: 100 },
@@ -23,7 +27,8 @@ const EVENTS = [
   { id: 3, state: "NEW", updatedAttributes: { "loan.amount": null } },
   { id: 4, state: "NEW", updatedAttributes: { "loan.amount": "250" } },
 ];
-const table = (name: string, format: string) => `CREATE TABLE \`${name}\` (id BIGINT NOT NULL) WITH ('connector' = 'kafka', 'topic' = '${name}', 'format' = '${format}');`;
+const table = (name: string, format: string) =>
+  `CREATE TABLE \`${name}\` (id BIGINT NOT NULL) WITH ('connector' = 'kafka', 'topic' = '${name}', 'format' = '${format}');`;
 
 let registry: Awaited<ReturnType<typeof startRegistry>>;
 let project: TestProject;
@@ -44,9 +49,18 @@ async function decoded(topic: string, count: number) {
 
 beforeAll(async () => {
   registry = await startRegistry("app:registry-secret");
-  const topics = { avro: { format: "avro-confluent", schema: "schemas/loan.avsc" }, json: { format: "json-registry", schema: "schemas/loan.json" } };
+  const topics = {
+    avro: { format: "avro-confluent", schema: "schemas/loan.avsc" },
+    json: { format: "json-registry", schema: "schemas/loan.json" },
+  };
   const filters = Object.keys(topics).flatMap((source) =>
-    ["per-filter", "shared"].map((placement) => ({ id: `${source}-${placement}`, source, placement, outputTopic: `${source}-${placement}`, conditions: CONDITIONS })),
+    ["per-filter", "shared"].map((placement) => ({
+      id: `${source}-${placement}`,
+      source,
+      placement,
+      outputTopic: `${source}-${placement}`,
+      conditions: CONDITIONS,
+    })),
   );
   project = await createTestProject(
     {
@@ -68,9 +82,17 @@ afterAll(async () => {
 
 it("routes framed events as it does JSON, in both placements and in SQL, under schemas that gain filterMetadata", async () => {
   const type = avro.Type.forSchema(AVRO);
-  const broken = [{ value: "plain" }, framed(99, Buffer.from("{}")), framed(idOf("avro"), Buffer.from([2, 0, 2, 0xfe, 0xff, 0xff, 0xff, 0x0f]))];
+  const broken = [
+    { value: "plain" },
+    framed(99, Buffer.from("{}")),
+    framed(idOf("avro"), Buffer.from([2, 0, 2, 0xfe, 0xff, 0xff, 0xff, 0x0f])),
+  ];
   await sendRecords(project, "avro", [...broken, ...EVENTS.map((event) => framed(idOf("avro"), type.toBuffer(event)))]);
-  await sendRecords(project, "json", EVENTS.map((event) => framed(idOf("json"), Buffer.from(JSON.stringify(event)))));
+  await sendRecords(
+    project,
+    "json",
+    EVENTS.map((event) => framed(idOf("json"), Buffer.from(JSON.stringify(event)))),
+  );
 
   for (const id of ["avro-per-filter", "avro-shared", "json-per-filter", "json-shared"]) {
     const filterMetadata = { filterId: id, consumerId: id, filteredAt: expect.any(Number) };
@@ -79,11 +101,20 @@ it("routes framed events as it does JSON, in both placements and in SQL, under s
     expect(registry.subjects.get(`${project.topic(id)}-value`)).toHaveLength(1);
   }
   for (const topic of ["as-avro", "as-json"]) expect(await decoded(topic, 2)).toEqual([{ id: 1 }, { id: 4 }]);
-  expect((await records(project, "avro.dlq")).map((record) => headersOf(record)["dlq.reason"])).toEqual(Array(3).fill("undecodable"));
-  expect((await project.sluice("consume", "avro-shared", "--max", "1")).stdout).toContain('{"id":1,"state":"NEW","updatedAttributes":{"loan.amount":100.5},"filterMetadata":{');
+  expect((await records(project, "avro.dlq")).map((record) => headersOf(record)["dlq.reason"])).toEqual(
+    Array(3).fill("undecodable"),
+  );
+  expect((await project.sluice("consume", "avro-shared", "--max", "1")).stdout).toContain(
+    '{"id":1,"state":"NEW","updatedAttributes":{"loan.amount":100.5},"filterMetadata":{',
+  );
 });
 
 it("fails the preview of an incompatible schema", async () => {
-  project.write({ "schemas/loan.avsc": JSON.stringify({ ...AVRO, fields: [...FIELDS, { name: "added", type: "string" }] }) });
-  expect(await project.sluice("preview")).toMatchObject({ status: 1, output: expect.stringMatching(/-value is incompatible with the one in the registry: .*added/) });
+  project.write({
+    "schemas/loan.avsc": JSON.stringify({ ...AVRO, fields: [...FIELDS, { name: "added", type: "string" }] }),
+  });
+  expect(await project.sluice("preview")).toMatchObject({
+    status: 1,
+    output: expect.stringMatching(/-value is incompatible with the one in the registry: .*added/),
+  });
 });

@@ -11,12 +11,22 @@ import { makeCertificate } from "../../support/tls.ts";
 const SECURITY = "org.apache.kafka.common.security";
 
 /** A real broker whose clients must use SASL over TLS. The user `app` can log in with PLAIN and with SCRAM-SHA-512. */
-export async function startSecureBroker(folder: string, password: string): Promise<Background & { bootstrap: string; caCert: string }> {
+export async function startSecureBroker(
+  folder: string,
+  password: string,
+): Promise<Background & { bootstrap: string; caCert: string }> {
   const [port, internal, controller] = [await freePort(), await freePort(), await freePort()];
   const { cert, key } = makeCertificate(folder);
   writeFileSync(join(folder, "keystore.pem"), key + cert);
   const advertised = `CLIENT://localhost:${port},INTERNAL://127.0.0.1:${internal}`;
-  const singles = ["offsets.topic.replication.factor", "offsets.topic.num.partitions", "transaction.state.log.replication.factor", "transaction.state.log.min.isr", "transaction.state.log.num.partitions", "node.id"];
+  const singles = [
+    "offsets.topic.replication.factor",
+    "offsets.topic.num.partitions",
+    "transaction.state.log.replication.factor",
+    "transaction.state.log.min.isr",
+    "transaction.state.log.num.partitions",
+    "node.id",
+  ];
   const settings = {
     ...Object.fromEntries(singles.map((name) => [name, 1])),
     "process.roles": "broker,controller",
@@ -37,7 +47,15 @@ export async function startSecureBroker(folder: string, password: string): Promi
   writeFileSync(join(folder, "server.properties"), propertiesText(settings));
   const options = { cwd: folder, env: { ...process.env, CLASSPATH: (await listJars("kafka")).join(delimiter) } };
   const jvm = [...QUICK_START, "-Xmx400m", "-Djava.net.preferIPv4Stack=true"];
-  const format = [`--cluster-id=${randomBytes(16).toString("base64url")}`, "--config=server.properties", `--add-scram=SCRAM-SHA-512=[name=app,password=${password}]`];
+  const format = [
+    `--cluster-id=${randomBytes(16).toString("base64url")}`,
+    "--config=server.properties",
+    `--add-scram=SCRAM-SHA-512=[name=app,password=${password}]`,
+  ];
   execFileSync(findJava(), [...jvm, "kafka.tools.StorageTool", "format", ...format], options);
-  return { ...(await serve(findJava(), [...jvm, "kafka.Kafka", "server.properties"], port, options)), bootstrap: `localhost:${port}`, caCert: cert };
+  return {
+    ...(await serve(findJava(), [...jvm, "kafka.Kafka", "server.properties"], port, options)),
+    bootstrap: `localhost:${port}`,
+    caCert: cert,
+  };
 }

@@ -36,7 +36,9 @@ const [packed, fromTarball, fromGit] = [folderWith({}), folderWith({}), folderWi
 let project: TestProject;
 const run = async (cwd: string, command: string, ...args: string[]) => {
   // As in a user's shell, and not in npm's script.
-  const env = Object.entries(isolatedEnvironment(project.root)).filter(([name]) => !/^npm_(?!config_(registry|cache|userconfig))/i.test(name));
+  const env = Object.entries(isolatedEnvironment(project.root)).filter(
+    ([name]) => !/^npm_(?!config_(registry|cache|userconfig))/i.test(name),
+  );
   return (await promisify(execFile)(command, args, { cwd, env: Object.fromEntries(env), maxBuffer: 2 ** 26 })).stdout;
 };
 const sluice = (cwd: string, ...args: string[]) => run(cwd, "npm", "exec", "--no", "--", "sluice", ...args);
@@ -46,7 +48,10 @@ async function install(root: string, specifier: string): Promise<void> {
   await run(root, "npm", "install", "--prefix", root, "--prefer-offline", "--no-audit", "--no-fund", specifier);
   await sluice(root, "init");
   cpSync(join(project.root, "Pulumi.dev.yaml"), join(root, "Pulumi.dev.yaml"));
-  writeFileSync(join(root, "Pulumi.yaml"), readFileSync(join(root, "Pulumi.yaml"), "utf8").replace(/^name: .*/, `name: ${project.name}`));
+  writeFileSync(
+    join(root, "Pulumi.yaml"),
+    readFileSync(join(root, "Pulumi.yaml"), "utf8").replace(/^name: .*/, `name: ${project.name}`),
+  );
 }
 
 beforeAll(async () => {
@@ -63,7 +68,11 @@ it("routes an event after init and up, installed from the tarball", async () => 
   await sluice(fromTarball.root, "up", "--yes");
   await sluice(fromTarball.root, "produce", "orders", "samples/orders.jsonl");
   expect(await received(project, "big-orders", 1)).toMatchObject([{ id: 2 }]);
-  for (const file of [".github/workflows/pull-request.yml", "node_modules/sluice/schemas/filters.schema.json", "node_modules/sluice/dist/library.d.ts"]) {
+  for (const file of [
+    ".github/workflows/pull-request.yml",
+    "node_modules/sluice/schemas/filters.schema.json",
+    "node_modules/sluice/dist/library.d.ts",
+  ]) {
     expect(existsSync(join(fromTarball.root, file)), file).toBe(true);
   }
 });

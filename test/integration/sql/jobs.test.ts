@@ -118,9 +118,28 @@ it("queries topics and tables in the shell, and Ctrl-C ends a query's job", asyn
   expect(jobs.filter((job) => job.name.startsWith(`${project.name}/dev/sql`) && !hasEnded(job))).toEqual([]);
 });
 
-it("has shown the secret nowhere", async () => {
+it("adopts a publication, and destroy leaves no slot or publication", async () => {
+  await sql(
+    "CREATE TABLE outbox (id int, aggregateid text, payload jsonb); CREATE PUBLICATION theirs FOR TABLE outbox; INSERT INTO outbox VALUES (1, 'a', '{\"n\": 1}')",
+  );
+  project.write({
+    "filters/feed.yaml": "topics: { fed: { from: { table: outbox, publication: theirs, envelope: true } } }",
+  });
+  expect(await attempt()).toMatchObject({ status: 0 });
+  expect(await received(project, "fed", 1)).toEqual([
+    { id: "1", aggregatetype: null, aggregateid: "a", type: null, payload: { n: 1 } },
+  ]);
   await attempt("history", "totals");
   await attempt("pulumi", "stack", "export");
+  await project.destroy();
+  expect(
+    await sql(
+      "SELECT pubname FROM pg_publication UNION ALL SELECT slot_name FROM pg_replication_slots WHERE database = current_database()",
+    ),
+  ).toEqual([]);
+});
+
+it("has shown the secret nowhere", async () => {
   const part = SECRET.slice(-10);
   expect(printed.join()).toContain("${PASSWORD}");
   expect(printed.join()).not.toContain(part);

@@ -9,12 +9,26 @@ export function lifestreamEvents(random: Random, count: number, subjects: number
   const words = () => [random.pick(AWKWARD), random.pick(AWKWARD)];
   const payloads = {
     "link.added": (n) => ({ url: `https://example.org/${n}`, url_norm: maybe(`https://example.org/n/${n}`) }),
-    "content.fetched": (n) => (random.below(3) ? { final_url: `u${n}`, title: `t${n}`, text_content: `text ${n}`, html_storage_key: `k${n}` } : { fetch_error: `e${n}` }),
-    "enrichment.completed": (n) => ({ tags: maybe(words()), [random.pick(["summary", "summary_short"])]: maybe(`s${n}`), summary_long: maybe(`l${n}`), language: maybe("en"), model_version: maybe(`m${n}`) }),
+    "content.fetched": (n) =>
+      random.below(3)
+        ? { final_url: `u${n}`, title: `t${n}`, text_content: `text ${n}`, html_storage_key: `k${n}` }
+        : { fetch_error: `e${n}` },
+    "enrichment.completed": (n) => ({
+      tags: maybe(words()),
+      [random.pick(["summary", "summary_short"])]: maybe(`s${n}`),
+      summary_long: maybe(`l${n}`),
+      language: maybe("en"),
+      model_version: maybe(`m${n}`),
+    }),
     "publish.completed": () => ({}),
     "link.visibility_changed": () => ({ visibility: random.pick(["public", "private"]) }),
     "temp.reading_recorded": (n) => ({ celsius: n / 4, humidity: maybe(50), battery: maybe(0.5) }),
-    "todo.created": (n) => ({ title: `todo ${n}`, project: maybe("p"), labels: maybe(words()), due_at: maybe("2025-06-01T12:00:00+02:00") }),
+    "todo.created": (n) => ({
+      title: `todo ${n}`,
+      project: maybe("p"),
+      labels: maybe(words()),
+      due_at: maybe("2025-06-01T12:00:00+02:00"),
+    }),
     "todo.completed": () => ({}),
     "annotation.added": (n) => ({
       annotation_id: `00000000-0000-4000-8000-${String(n).padStart(12, "0")}`,
@@ -31,50 +45,122 @@ export function lifestreamEvents(random: Random, count: number, subjects: number
     const subject = { temp: "sensor", todo: "todo", annotation: "annotation" }[type.split(".")[0]!] ?? "link";
     const subject_id = `${subject}:${subject === "annotation" ? n : random.below(subjects)}`;
     const occurred_at = new Date(START + n * 1500).toISOString();
-    return { id: maybe(`e${n}`), occurred_at, source: `s${n % 3}`, subject, subject_id, event_type: type, payload: payloads[type](n) };
+    return {
+      id: maybe(`e${n}`),
+      occurred_at,
+      source: `s${n % 3}`,
+      subject,
+      subject_id,
+      event_type: type,
+      payload: payloads[type](n),
+    };
   });
 }
 
 /** `events` are distinct and in the order of their times. */
 export function lifestreamTables(events) {
-  const names = "subjects links link_content link_metadata publish_state temperature_readings temperature_latest todos annotations";
+  const names =
+    "subjects links link_content link_metadata publish_state temperature_readings temperature_latest todos annotations";
   const tables: Record<string, object[]> = Object.fromEntries(names.split(" ").map((name) => [name, []]));
-  const add = (table, row) => tables[table]!.push(Object.fromEntries(Object.entries(row).map(([key, value]) => [key, value ?? null])));
+  const add = (table, row) =>
+    tables[table]!.push(Object.fromEntries(Object.entries(row).map(([key, value]) => [key, value ?? null])));
   const at = (event) => event && new Date(event.occurred_at);
   const subject = (event, visibility, display_name?) =>
-    add("subjects", { subject: event.subject, subject_id: event.subject_id, created_at: at(event), display_name, visibility, meta: {} });
-  const links = new Set(events.filter(({ event_type }) => event_type === "link.added").map(({ subject_id }) => subject_id));
+    add("subjects", {
+      subject: event.subject,
+      subject_id: event.subject_id,
+      created_at: at(event),
+      display_name,
+      visibility,
+      meta: {},
+    });
+  const links = new Set(
+    events.filter(({ event_type }) => event_type === "link.added").map(({ subject_id }) => subject_id),
+  );
 
   for (const [subject_id, own] of Map.groupBy(events, (event) => event.subject_id)) {
     const of = (...types) => own.filter(({ event_type }) => types.includes(event_type));
     const [added] = of("link.added");
     if (added) {
-      const [fetches, enrichments, published] = [of("content.fetched"), of("enrichment.completed"), of("publish.completed").at(-1)];
+      const [fetches, enrichments, published] = [
+        of("content.fetched"),
+        of("enrichment.completed"),
+        of("publish.completed").at(-1),
+      ];
       const errors = fetches.filter(({ payload }) => payload.fetch_error);
       const last = of("content.fetched", "enrichment.completed", "publish.completed").at(-1);
-      const status = last?.payload.fetch_error ? "error" : ({ c: "fetched", e: "enriched", p: "published" }[last?.event_type[0]] ?? "new");
+      const status = last?.payload.fetch_error
+        ? "error"
+        : ({ c: "fetched", e: "enriched", p: "published" }[last?.event_type[0]] ?? "new");
       const visibility = of("link.visibility_changed").at(-1)?.payload.visibility ?? "public";
       const { url, url_norm = url } = added.payload;
-      const failures = { retry_count: errors.length, last_error_at: at(errors.at(-1)), last_error: errors.at(-1)?.payload.fetch_error };
+      const failures = {
+        retry_count: errors.length,
+        last_error_at: at(errors.at(-1)),
+        last_error: errors.at(-1)?.payload.fetch_error,
+      };
       subject(added, visibility);
-      add("links", { subject_id, url, url_norm, created_at: at(added), source: added.source, status, visibility, pinned: false, ...failures });
+      add("links", {
+        subject_id,
+        url,
+        url_norm,
+        created_at: at(added),
+        source: added.source,
+        status,
+        visibility,
+        pinned: false,
+        ...failures,
+      });
       if (fetches.length > 0) {
         const { final_url, title, text_content, html_storage_key, fetch_error } = fetches.at(-1).payload;
-        add("link_content", { subject_id, final_url, title, text_content, html_storage_key, fetched_at: at(fetches.at(-1)), fetch_error });
+        add("link_content", {
+          subject_id,
+          final_url,
+          title,
+          text_content,
+          html_storage_key,
+          fetched_at: at(fetches.at(-1)),
+          fetch_error,
+        });
       }
       if (enrichments.length > 0) {
-        const latest = (...keys) => enrichments.flatMap(({ payload }) => keys.map((key) => payload[key])).findLast((value) => value !== undefined);
-        const fields = Object.fromEntries(["tags", "summary_long", "language", "model_version"].map((key) => [key, latest(key)]));
-        add("link_metadata", { subject_id, ...fields, summary_short: latest("summary", "summary_short"), updated_at: at(enrichments.at(-1)) });
+        const latest = (...keys) =>
+          enrichments
+            .flatMap(({ payload }) => keys.map((key) => payload[key]))
+            .findLast((value) => value !== undefined);
+        const fields = Object.fromEntries(
+          ["tags", "summary_long", "language", "model_version"].map((key) => [key, latest(key)]),
+        );
+        add("link_metadata", {
+          subject_id,
+          ...fields,
+          summary_short: latest("summary", "summary_short"),
+          updated_at: at(enrichments.at(-1)),
+        });
       }
       if (enrichments.length > 0 || published) {
-        const [desired_version, published_version] = [enrichments.length, enrichments.filter((event) => at(event) <= at(published)).length];
-        add("publish_state", { subject_id, desired_version, published_version, dirty: desired_version > published_version, last_published_at: at(published) });
+        const [desired_version, published_version] = [
+          enrichments.length,
+          enrichments.filter((event) => at(event) <= at(published)).length,
+        ];
+        add("publish_state", {
+          subject_id,
+          desired_version,
+          published_version,
+          dirty: desired_version > published_version,
+          last_published_at: at(published),
+        });
       }
     }
 
     const readings = of("temp.reading_recorded");
-    const rows = readings.map((event) => ({ subject_id, occurred_at: at(event), humidity: null, battery: null, ...event.payload }));
+    const rows = readings.map((event) => ({
+      subject_id,
+      occurred_at: at(event),
+      humidity: null,
+      battery: null,
+      ...event.payload,
+    }));
     for (const row of rows) add("temperature_readings", row);
     if (rows.length > 0) {
       subject(readings[0], "private");
@@ -84,7 +170,11 @@ export function lifestreamTables(events) {
     const [[created], done] = [of("todo.created"), of("todo.completed").at(-1)];
     if (created) {
       const { title, project, labels, due_at } = created.payload;
-      const times = { due_at: due_at && new Date(due_at), completed_at: at(done), updated_at: at(done) > at(created) ? at(done) : at(created) };
+      const times = {
+        due_at: due_at && new Date(due_at),
+        completed_at: at(done),
+        updated_at: at(done) > at(created) ? at(done) : at(created),
+      };
       subject(created, "private", title);
       add("todos", { subject_id, title, project, labels, status: done ? "done" : "open", ...times, meta: {} });
     }

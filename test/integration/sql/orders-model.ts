@@ -7,18 +7,31 @@ export function orderVersions(random: Random, count: number, ids: number) {
   return Array.from({ length: count }, (_, n) => ({
     OrderId: random.below(ids),
     Status: `status ${n}`,
-    Equipment: random.shuffle(MODELS).slice(0, random.below(4)).map((ModelCode) => ({ ModelCode, Rate: (random.below(400) / 4).toFixed(2) })),
+    Equipment: random
+      .shuffle(MODELS)
+      .slice(0, random.below(4))
+      .map((ModelCode) => ({ ModelCode, Rate: (random.below(400) / 4).toFixed(2) })),
     TotalPaid: random.below(10_000) / 4,
     Type: "RENTAL",
     Coverage: random.pick(["BASIC", null]),
-    Itinerary: { PickupDate: random.pick(["2024-01-15 09:00:00", "2024-01-15T10:00:00+01:00"]), DropoffDate: "2024-01-16T09:00:00.250Z", PickupLocation: "A", DropoffLocation: "B" },
+    Itinerary: {
+      PickupDate: random.pick(["2024-01-15 09:00:00", "2024-01-15T10:00:00+01:00"]),
+      DropoffDate: "2024-01-16T09:00:00.250Z",
+      PickupLocation: "A",
+      DropoffLocation: "B",
+    },
     OrderType: "PERSONAL",
     AssociatedContractId: random.pick(["007", null]),
   }));
 }
 
 export function jobVersions(random: Random, count: number, ids: number) {
-  const dates = Object.fromEntries(["date_start", "completed_date", "entered_date", "last_modified_date"].map((name) => [`job_${name}`, "2024-01-15 08:00:00"]));
+  const dates = Object.fromEntries(
+    ["date_start", "completed_date", "entered_date", "last_modified_date"].map((name) => [
+      `job_${name}`,
+      "2024-01-15 08:00:00",
+    ]),
+  );
   return Array.from({ length: count }, (_, n) => ({
     job_id: random.below(ids),
     order_id: random.below(ids + 5),
@@ -38,15 +51,30 @@ export function orderTopics(orderList, jobList) {
   const keyed = (rows, ...keys) => Object.fromEntries(rows.map((row) => [JSON.stringify(row, keys), row]));
   const dates = { PickupDate: "2024-01-15T09:00:00Z", DropoffDate: "2024-01-16T09:00:00.25Z" };
   const details = orders.map((order) => {
-    const own = jobs.filter(({ order_id }) => order_id === order.OrderId).map(({ order_id, ...job }) => ({ ...job, total_paid: Number(job.total_paid) }));
-    const whole = { ...order, Itinerary: { ...order.Itinerary, ...dates }, AssociatedContractId: order.AssociatedContractId && 7 };
+    const own = jobs
+      .filter(({ order_id }) => order_id === order.OrderId)
+      .map(({ order_id, ...job }) => ({ ...job, total_paid: Number(job.total_paid) }));
+    const whole = {
+      ...order,
+      Itinerary: { ...order.Itinerary, ...dates },
+      AssociatedContractId: order.AssociatedContractId && 7,
+    };
     return { OrderId: order.OrderId, EquipmentRentalDetails: [whole], MovingHelpDetails: own.length > 0 ? own : null };
   });
-  const flat = orders.flatMap(({ OrderId, Status, TotalPaid, Equipment }) => Equipment.map((piece) => ({ OrderId, Status, TotalPaid, ...piece, ...dates })));
-  const stats = Array.from(Map.groupBy(flat, ({ ModelCode }) => ModelCode), ([ModelCode, pieces]) => ({
-    ModelCode,
-    Orders: pieces.length,
-    AverageRate: Number((pieces.reduce((sum, { Rate }) => sum + Number(Rate), 0) / pieces.length).toFixed(6)),
-  }));
-  return { "order-details": keyed(details, "OrderId"), "order-details-flat": keyed(flat, "OrderId", "ModelCode"), "equipment-stats": keyed(stats, "ModelCode") };
+  const flat = orders.flatMap(({ OrderId, Status, TotalPaid, Equipment }) =>
+    Equipment.map((piece) => ({ OrderId, Status, TotalPaid, ...piece, ...dates })),
+  );
+  const stats = Array.from(
+    Map.groupBy(flat, ({ ModelCode }) => ModelCode),
+    ([ModelCode, pieces]) => ({
+      ModelCode,
+      Orders: pieces.length,
+      AverageRate: Number((pieces.reduce((sum, { Rate }) => sum + Number(Rate), 0) / pieces.length).toFixed(6)),
+    }),
+  );
+  return {
+    "order-details": keyed(details, "OrderId"),
+    "order-details-flat": keyed(flat, "OrderId", "ModelCode"),
+    "equipment-stats": keyed(stats, "ModelCode"),
+  };
 }

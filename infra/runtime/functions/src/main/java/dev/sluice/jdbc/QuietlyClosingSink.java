@@ -1,6 +1,9 @@
 package dev.sluice.jdbc;
 
+import org.apache.flink.api.common.ExecutionConfig;
 import org.apache.flink.api.common.functions.OpenContext;
+import org.apache.flink.api.common.typeinfo.TypeInformation;
+import org.apache.flink.api.java.typeutils.InputTypeConfigurable;
 import org.apache.flink.runtime.state.FunctionInitializationContext;
 import org.apache.flink.runtime.state.FunctionSnapshotContext;
 import org.apache.flink.streaming.api.checkpoint.CheckpointedFunction;
@@ -13,13 +16,18 @@ import org.slf4j.LoggerFactory;
  * cancelled, as a reason to end the whole TaskManager. Rows that are unwritten by then are in no checkpoint, and come again.
  */
 @SuppressWarnings("deprecation")
-final class QuietlyClosingSink extends RichSinkFunction<RowData> implements CheckpointedFunction {
+final class QuietlyClosingSink extends RichSinkFunction<RowData> implements CheckpointedFunction, InputTypeConfigurable {
   private static final long serialVersionUID = 1L;
 
   private final RichSinkFunction<RowData> jdbc;
 
   QuietlyClosingSink(RichSinkFunction<RowData> jdbc) {
     this.jdbc = jdbc;
+  }
+
+  @Override
+  public void setInputType(TypeInformation<?> type, ExecutionConfig config) {
+    ((InputTypeConfigurable) jdbc).setInputType(type, config);
   }
 
   @Override

@@ -1,0 +1,100 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { FlinkClient } from "../../infra/clients/flink.ts";
+import { readBatches } from "../../infra/clients/kafka/consume.ts";
+import { TopicWriter } from "../../infra/clients/kafka/produce.ts";
+import { compileFilter } from "../../infra/compile/filter.ts";
+import { DEFAULT_LAYOUT as layout } from "../../infra/project/model.ts";
+import { submit } from "../support/bare-jobs.ts";
+import { sharedServices } from "../support/services.ts";
+import { createTestProject } from "../support/test-project.ts";
+import { median, medians, report, seconds } from "./report.ts";
+import { filterEntries, routesOf } from "./workload.ts";
+
+/** `preview`, and `up` of one edit, as the number of shared filters grows. */
+export async function scale(): Promise<void> {
+  const times = [];
+  for (const count of [10, 1000]) {
+    const filters = filterEntries(count, 10);
+    const save = () => project.write({ "filters/f.json": JSON.stringify({ source: "in", filters }) });
+    await using project = await createTestProject({}, { config: { "sluice:placement": "shared" } });
+    save();
+    await project.apply();
+    const preview = () => {
+      filters[0].conditions[3].max++;
+      save();
+      return seconds(() => project.sluice("preview"));
+    };
+    times.push(await medians({ preview, up: () => seconds(() => project.up()) }));
+  }
+  report("`preview` with 1,000 shared filters against 10, s", times[1].preview, times[0].preview, { atMost: 3 });
+  report("`up` of one edit with 1,000 shared filters against 10, s", times[1].up, times[0].up, { atMost: 3 });
+}
+
+/** How long an edit holds up output, and how long an event takes. */
+export async function pause(): Promise<void> {
+  const { kafka, flink: connection, folder } = sharedServices();
+  const limits = [0, 0, 0, 0];
+  const filters = () =>
+    limits.map((limit, at) => ({
+      id: `f${at}`,
+      outputTopic: `f${at}`,
+      conditions: [{ field: "n", operator: "greaterThan", value: limit }],
+    }));
+  const files = () => ({
+    "filters/f.json": JSON.stringify({ source: "in", topics: { bare: {} }, filters: filters() }),
+  });
+  await using project = await createTestProject(files(), { config: { "sluice:checkpointInterval": undefined } });
+  await project.apply();
+  const [route] = routesOf([{ kind: "null", field: ["n"], negated: true }], [project.topic("bare")]);
+  const bare = { sql: compileFilter({ topic: project.topic("in"), layout }, route!) };
+  let bareId = await submit(bare, { lineage: "bare" });
+
+  const done = new AbortController();
+  const arrivals: Record<string, number[]> = { f0: [], bare: [] };
+  const latencies: number[] = [];
+  const background = Object.keys(arrivals).map(async (topic) => {
+    for await (const batch of readBatches(kafka, project.topic(topic), { follow: true, signal: done.signal })) {
+      arrivals[topic]!.push(Date.now());
+      if (topic === "f0") latencies.push(...batch.map(({ timestamp }) => Date.now() - timestamp));
+    }
+  });
+  await using writer = new TopicWriter(kafka, project.topic("in"));
+  const traffic = async () => {
+    while (!done.signal.aborted) await Promise.all([writer.send([{ value: '{"n":1}' }]), sleep(20)]);
+  };
+  background.push(traffic());
+  await sleep(12_000);
+  const steady = latencies.slice(latencies.length / 3);
+
+  const longestGap = async (topic: string, change: () => Promise<unknown>): Promise<number> => {
+    const from = arrivals[topic]!.length - 1;
+    await change();
+    await sleep(4500);
+    const times = arrivals[topic]!.slice(from);
+    return Math.max(...times.slice(1).map((time, at) => time - times[at]!)) / 1000;
+  };
+  const edit = (count: number) => {
+    for (let at = 0; at < count; at++) limits[at]!--;
+    project.write(files());
+    return seconds(() => project.apply());
+  };
+  const flink = new FlinkClient(connection);
+  const oneEdit: number[] = [];
+  const found = await medians({
+    sluice: () => longestGap("f0", async () => oneEdit.push(await edit(1))),
+    bare: () =>
+      longestGap("bare", async () => {
+        await flink.stopWithSavepoint(bareId, `file://${folder}/savepoints`);
+        const { latest } = await flink.request("GET", `/jobs/${bareId}/checkpoints`);
+        bareId = await submit(bare, { lineage: "bare", restore: latest.savepoint.external_path });
+      }),
+    fourEdits: () => edit(4),
+  });
+  done.abort();
+  await Promise.all([...background, flink.cancel(bareId)]);
+  report("Longest gap in output during an edit, against a bare stop and resubmit, s", found.sluice, found.bare, {
+    atMost: 2,
+  });
+  report("`pulumi up` of four edited jobs against one, s", found.fourEdits, median(oneEdit));
+  report("Median time from send to committed output, 2 s checkpoints, ms", median(steady));
+}

@@ -1,0 +1,67 @@
+// Jobs on the shared services without Pulumi, for benchmarks and for tests of one part.
+import { closeSync, openSync, readdirSync, readSync } from "node:fs";
+import { join } from "node:path";
+import { FlinkClient } from "../../infra/clients/flink.ts";
+import { GatewaySession } from "../../infra/clients/gateway.ts";
+import { bindSettings, bindStatements } from "../../infra/jobs/bind.ts";
+import { newToken } from "../../infra/jobs/journal.ts";
+import type { JobVersion } from "../../infra/jobs/spec.ts";
+import { waitFor } from "../../infra/time.ts";
+import { sharedServices } from "./services.ts";
+
+const BATCH_HEADER_BYTES = 61;
+const CONTROL = 0x20;
+
+/** The records in these topics, from the headers in the broker's own files: reading them would take longer than a run. */
+export function recordsIn(topics: readonly string[]): number {
+  const data = join(sharedServices().folder, "kafka", "data");
+  const header = Buffer.alloc(BATCH_HEADER_BYTES);
+  let count = 0;
+  for (const partition of readdirSync(data).filter((name) => topics.includes(name.replace(/-\d+$/, "")))) {
+    for (const segment of readdirSync(join(data, partition)).filter((name) => name.endsWith(".log"))) {
+      const file = openSync(join(data, partition, segment), "r");
+      for (
+        let at = 0;
+        readSync(file, header, 0, header.length, at) === header.length;
+        at += 12 + header.readInt32BE(8)
+      ) {
+        if (!(header.readInt16BE(21) & CONTROL)) count += header.readInt32BE(57);
+      }
+      closeSync(file);
+    }
+  }
+  return count;
+}
+
+/** Submits SQL with the settings and table options that every Sluice job gets, and gives the job's id. */
+export async function submit(
+  job: Partial<JobVersion> & Pick<JobVersion, "sql">,
+  { lineage = newToken(), restore = "", postgres = sharedServices().postgres } = {},
+): Promise<string> {
+  const { folder, ...services } = sharedServices();
+  const version = { settings: {}, parallelism: 1, checkpointIntervalMs: 2000, ...job };
+  const connections = { ...services, postgres, scope: "bench", storage: { url: `file://${folder}/checkpoints` } };
+  const binding = { connections, journal: { name: "job", key: lineage, lineage, sources: {} }, batchLimit: Infinity };
+  await using session = await GatewaySession.open(services.flink, {
+    ...bindSettings(version, binding),
+    ...(restore && { "execution.state-recovery.path": restore }),
+  });
+  let rows;
+  for (const statement of bindStatements(version, binding)) rows = await session.execute(statement);
+  return String(rows[0].fields[0]);
+}
+
+/** Waits for a bounded job, and gives the seconds for which its slowest task was running. */
+export async function runningTime(id: string): Promise<number> {
+  const flink = new FlinkClient(sharedServices().flink);
+  await waitFor({ what: "the job to finish", timeoutMs: 900_000, intervalMs: 250 }, async () => {
+    const [job, failure] = [await flink.job(id), await flink.lastFailure(id)];
+    if (failure) await flink.cancel(id).then(() => Promise.reject(new Error(failure.cause)));
+    return job?.state === "FINISHED";
+  });
+  const times = (await flink.vertices(id)).map(async (vertex) => {
+    const { subtasks } = await flink.request<{ subtasks: object[] }>("GET", `/jobs/${id}/vertices/${vertex.id}`);
+    return subtasks.map((subtask) => subtask["status-duration"].RUNNING);
+  });
+  return Math.max(...(await Promise.all(times)).flat()) / 1000;
+}
