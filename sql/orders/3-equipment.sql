@@ -1,10 +1,15 @@
--- An order that lists one model twice has one row for it, with the higher rate.
+-- An order that lists one model twice has one row for it, with the higher rate. MAX would not do: Flink plans it
+-- without retraction over a ranked view such as `orders`, so an order's earlier version could win.
 CREATE VIEW pieces AS
-SELECT OrderId, ModelCode, MAX(Status) AS Status, MAX(TRY_CAST(Rate AS DECIMAL(10, 2))) AS Price, MAX(TotalPaid) AS TotalPaid,
-  MAX(Itinerary.PickupDate) AS PickupDate, MAX(Itinerary.DropoffDate) AS DropoffDate
-FROM orders CROSS JOIN UNNEST(Equipment) AS piece (ModelCode, Rate)
-WHERE ModelCode IS NOT NULL
-GROUP BY OrderId, ModelCode;
+SELECT OrderId, ModelCode, Status, Price, TotalPaid, PickupDate, DropoffDate
+FROM (
+  SELECT *, ROW_NUMBER() OVER (PARTITION BY OrderId, ModelCode ORDER BY Price DESC) AS place
+  FROM (
+    SELECT OrderId, ModelCode, Status, TRY_CAST(Rate AS DECIMAL(10, 2)) AS Price, TotalPaid,
+      Itinerary.PickupDate, Itinerary.DropoffDate
+    FROM orders CROSS JOIN UNNEST(Equipment) AS piece (ModelCode, Rate)
+    WHERE ModelCode IS NOT NULL))
+WHERE place = 1;
 
 CREATE TABLE order_details_flat (
   OrderId BIGINT,

@@ -209,7 +209,8 @@ async function sharedConfig(project: TestProject): Promise<Config> {
   };
 }
 
-function succeeded(result: RunResult): RunResult {
+/** Throws with the command's output, which a failed comparison of its status would leave out. */
+export function succeeded(result: RunResult): RunResult {
   if (result.status !== 0) throw new Error(`sluice failed with status ${result.status}:\n${result.output}`);
   return result;
 }

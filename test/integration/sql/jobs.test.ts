@@ -5,7 +5,7 @@ import { FlinkClient, hasEnded } from "../../../infra/clients/flink.ts";
 import { query } from "../../support/leftovers.ts";
 import { allowanceIn, PATIENCE, received, runningJobs, send } from "../../support/probes.ts";
 import { sharedServices } from "../../support/services.ts";
-import { createTestProject, type TestProject } from "../../support/test-project.ts";
+import { createTestProject, succeeded, type TestProject } from "../../support/test-project.ts";
 
 const SECRET = "pa'ss-w0rd-7f3e1";
 const totals = ({ where = "amount >= ${MINIMUM}", sum = "SUM(amount)", table = "totals" } = {}) => ({
@@ -47,7 +47,7 @@ afterAll(() => project?.cleanup());
 it("refuses an unset variable, and then runs a job that a filter feeds", async () => {
   expect((await attempt()).output).toMatch(/totals\.sql:4:\d+: \$\{PASSWORD\} is not set/);
   await setPassword(SECRET);
-  expect(await attempt("up", "--yes")).toMatchObject({ status: 0 });
+  succeeded(await attempt("up", "--yes"));
   await send(project, "in", [
     { account: "a", amount: 5 },
     { account: "a", amount: 20 },
@@ -61,7 +61,7 @@ it("keeps its state through an edit that fits and a rotated secret", async () =>
     ...totals({ where: "amount > 0" }),
     "sql/totals/migrations/2.sql": "CREATE INDEX ON totals (total);",
   });
-  expect(await attempt()).toMatchObject({ status: 0 });
+  succeeded(await attempt());
   await send(project, "in", [{ account: "a", amount: 1 }]);
   await expect.poll(total, PATIENCE).toBe(21);
   expect(await sql("SELECT name FROM sluice.migrations ORDER BY 1")).toEqual([{ name: "1.sql" }, { name: "2.sql" }]);
@@ -95,7 +95,7 @@ it("refuses an edit that its state does not fit, and rebuilds when asked to", as
   expect(refused.output).toMatch(/its state does not fit.*SUM.*MAX/s);
   expect(await runningJobs(project)).toEqual(before);
   project.configure({ "sluice:allow": [allowanceIn(refused)] });
-  expect(await attempt()).toMatchObject({ status: 0 });
+  succeeded(await attempt());
   await expect.poll(total, PATIENCE).toBe(20);
 });
 
@@ -125,7 +125,7 @@ it("adopts a publication, and destroy leaves no slot or publication", async () =
   project.write({
     "filters/feed.yaml": "topics: { fed: { from: { table: outbox, publication: theirs, envelope: true } } }",
   });
-  expect(await attempt()).toMatchObject({ status: 0 });
+  succeeded(await attempt());
   expect(await received(project, "fed", 1)).toEqual([
     { id: "1", aggregatetype: null, aggregateid: "a", type: null, payload: { n: 1 } },
   ]);

@@ -173,7 +173,7 @@ export function lifestreamTables(events) {
       const times = {
         due_at: due_at && new Date(due_at),
         completed_at: at(done),
-        updated_at: at(done) > at(created) ? at(done) : at(created),
+        updated_at: new Date(Math.max(at(done) ?? 0, at(created))),
       };
       subject(created, "private", title);
       add("todos", { subject_id, title, project, labels, status: done ? "done" : "open", ...times, meta: {} });

@@ -6,6 +6,7 @@ import { findProcesses, stopProcess } from "../../../infra/platform/local/servic
 import { stackFolder } from "../../../infra/stack/paths.ts";
 import { NO_FAULTS } from "../../soak/checker.ts";
 import { FaultRun, type Round } from "../../soak/fault-run.ts";
+import { succeeded } from "../../support/test-project.ts";
 
 const SERVICES = ["kafka", "jobmanager", "taskmanager", "gateway"] as const;
 // f0 has a job of its own at first; f1 and f2 are shared.
@@ -53,7 +54,7 @@ it("runs a stack with no config beside dev, and destroy leaves nothing of it, ev
   const other = (...args: string[]) => project.sluice(...args, "--yes", "--stack", "other");
   const before = SERVICES.map((name) => findProcesses({ name, folder: stackFolder(project.root, "dev") }));
   project.write({ "filters/all.yaml": "{ id: one, outputTopic: out, conditions: [{ field: a, operator: isNull }] }" });
-  expect(await other("up")).toMatchObject({ status: 0 });
+  succeeded(await other("up"));
   const ports: Record<string, number> = JSON.parse(readFileSync(portsFile(folder), "utf8"));
   expect(await isPortFree(ports.kafka!)).toBe(false);
 
@@ -63,7 +64,7 @@ it("runs a stack with no config beside dev, and destroy leaves nothing of it, ev
   squatter.close();
   expect(blocked.output).toMatch(new RegExp(`another process listens on 127.0.0.1:${ports.kafka}.*kafka\\.log`, "s"));
 
-  for (const _ of [1, 2]) expect(await other("destroy")).toMatchObject({ status: 0 });
+  for (const _ of [1, 2]) succeeded(await other("destroy"));
   expect(SERVICES.flatMap((name) => findProcesses({ name, folder }))).toEqual([]);
   for (const port of Object.values(ports).filter((each) => each > 1000)) expect(await isPortFree(port)).toBe(true);
   expect(existsSync(folder)).toBe(false);

@@ -8,7 +8,7 @@ import { FlinkClient } from "../../../infra/clients/flink.ts";
 import { KafkaAdmin } from "../../../infra/clients/kafka/admin.ts";
 import { clientOptions } from "../../../infra/clients/kafka/options.ts";
 import { PATIENCE, received, records, runningJobs, send } from "../../support/probes.ts";
-import { CHECKOUT, createTestProject, type TestProject } from "../../support/test-project.ts";
+import { CHECKOUT, createTestProject, succeeded, type TestProject } from "../../support/test-project.ts";
 
 const ANY = [{ field: "n", operator: "isNotNull" }];
 const filter = (id: string, more: object = {}) => ({ id, outputTopic: id, conditions: ANY, ...more });
@@ -129,7 +129,7 @@ it("mends a job that is crash-looping, and rolls back a version that fails, with
 it("runs the example of a custom operator and a custom template", async () => {
   project.write({ "filters/f.yaml": null });
   cpSync(join(CHECKOUT, "examples", "extending"), project.root, { recursive: true });
-  expect(await project.sluice("test")).toMatchObject({ status: 0 });
+  succeeded(await project.sluice("test"));
   await project.sluice("generate", "--template-dir", "templates");
   expect(readFileSync(join(project.root, "sql/generated/valid-cards.sql"), "utf8")).toContain(
     "SELECT CAST('valid-cards' AS BYTES)",

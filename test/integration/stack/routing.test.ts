@@ -16,7 +16,7 @@ import {
   send,
   sendRecords,
 } from "../../support/probes.ts";
-import { createTestProject, type TestProject } from "../../support/test-project.ts";
+import { createTestProject, succeeded, type TestProject } from "../../support/test-project.ts";
 
 const big = {
   id: "big",
@@ -148,7 +148,7 @@ it("previews an edit's condition, SQL and impact, and restarts that job only, fr
 
 it("replays old events beside the live job", async () => {
   const before = await runningJobs(project);
-  expect(await project.sluice("replay", "big", "--from", "earliest", "--to", "again")).toMatchObject({ status: 0 });
+  succeeded(await project.sluice("replay", "big", "--from", "earliest", "--to", "again"));
   expect((await received(project, "again", 0)).map(({ amount }) => amount).sort()).toEqual([101, 20, 200, 50, 5000.1]);
   expect(await runningJobs(project)).toEqual(before);
   await admin.deleteTopic(project.topic("again"));
