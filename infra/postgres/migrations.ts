@@ -17,14 +17,15 @@ export interface MigrationPlan {
 }
 
 /** The record lies in the database, so that it is restored or lost together with the tables. */
-const CREATE_RECORD = `CREATE SCHEMA IF NOT EXISTS sluice;
-CREATE TABLE IF NOT EXISTS sluice.migrations (
+// Not `sluice`: a schema with the name of a role takes the tables that the role creates.
+const CREATE_RECORD = `CREATE SCHEMA IF NOT EXISTS _sluice;
+CREATE TABLE IF NOT EXISTS _sluice.migrations (
   job text, name text, checksum text NOT NULL, applied_at timestamptz NOT NULL DEFAULT now(), PRIMARY KEY (job, name))`;
-const LOCK = "SELECT pg_advisory_xact_lock(hashtext('sluice.migrations'))";
+const LOCK = "SELECT pg_advisory_xact_lock(hashtext('_sluice.migrations'))";
 
 export async function planMigrations(database: Postgres, inputs: MigrationsInputs): Promise<MigrationPlan> {
   const { job, renamedFrom = job, migrations } = inputs;
-  const sql = "SELECT name, checksum FROM sluice.migrations WHERE job IN ($1, $2)";
+  const sql = "SELECT name, checksum FROM _sluice.migrations WHERE job IN ($1, $2)";
   const rows = (await hasRecord(database))
     ? await database.query<{ name: string; checksum: string }>(sql, [job, renamedFrom])
     : [];
@@ -60,7 +61,7 @@ export async function applyMigrations(inputs: MigrationsInputs): Promise<void> {
       const { pending, refusals } = await planMigrations(database, inputs);
       if (refusals.length > 0) throw new UserError(refusals.join("\n"));
       const rename =
-        "UPDATE sluice.migrations SET job = $1 WHERE job = $2 AND name NOT IN (SELECT name FROM sluice.migrations WHERE job = $1)";
+        "UPDATE _sluice.migrations SET job = $1 WHERE job = $2 AND name NOT IN (SELECT name FROM _sluice.migrations WHERE job = $1)";
       if (inputs.renamedFrom) await database.query(rename, [inputs.job, inputs.renamedFrom]);
       if (pending[0]) await applyOne(database, inputs.job, pending[0]);
       more = pending.length > 1;
@@ -70,7 +71,7 @@ export async function applyMigrations(inputs: MigrationsInputs): Promise<void> {
 
 async function applyOne(database: Postgres, job: string, migration: Migration): Promise<void> {
   // The record goes first, so that it stands even if the migration commits by itself.
-  await database.query("INSERT INTO sluice.migrations (job, name, checksum) VALUES ($1, $2, $3)", [
+  await database.query("INSERT INTO _sluice.migrations (job, name, checksum) VALUES ($1, $2, $3)", [
     job,
     migration.name,
     checksumOf(migration),
@@ -85,7 +86,7 @@ async function applyOne(database: Postgres, job: string, migration: Migration): 
 }
 
 async function hasRecord(database: Postgres): Promise<boolean> {
-  return (await database.query("SELECT WHERE to_regclass('sluice.migrations') IS NOT NULL")).length > 0;
+  return (await database.query("SELECT WHERE to_regclass('_sluice.migrations') IS NOT NULL")).length > 0;
 }
 
 /** An editor may change line ends, and the space at the end of the file. */

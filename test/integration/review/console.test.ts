@@ -2,7 +2,7 @@ import { cpSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
 import { type Browser, chromium } from "playwright-core";
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { findOnPath } from "../../../infra/toolchain/prerequisites.ts";
 import { PATIENCE, received, records, send } from "../../support/probes.ts";
 import { CHECKOUT, createTestProject, type Run, type TestProject } from "../../support/test-project.ts";
@@ -35,8 +35,7 @@ beforeAll(async () => {
     cpSync(join(CHECKOUT, path), join(project.root, path), { recursive: true });
   await project.apply();
   server = project.start(["ui", "--port", "0"]);
-  await expect.poll(server.output, PATIENCE).toMatch(/http:\/\/127\.0\.0\.1:\d+/);
-  url = /http:\S+/.exec(server.output())![0];
+  url = await vi.waitUntil(() => /http:\/\/127\.0\.0\.1:\d+/.exec(server.output())?.[0], PATIENCE);
 });
 afterAll(async () => {
   await browser?.close();

@@ -64,7 +64,7 @@ it("keeps its state through an edit that fits and a rotated secret", async () =>
   succeeded(await attempt());
   await send(project, "in", [{ account: "a", amount: 1 }]);
   await expect.poll(total, PATIENCE).toBe(21);
-  expect(await sql("SELECT name FROM sluice.migrations ORDER BY 1")).toEqual([{ name: "1.sql" }, { name: "2.sql" }]);
+  expect(await sql("SELECT name FROM _sluice.migrations ORDER BY 1")).toEqual([{ name: "1.sql" }, { name: "2.sql" }]);
 });
 
 it("fails bad SQL, a missing table, a wrong password and an edited migration with their causes, and the old job runs on", async () => {
