@@ -102,7 +102,7 @@ it.skipIf(!CHROMIUM)(
     ]);
 
     await page.getByRole("link", { name: "Try an event" }).click();
-    await page.getByLabel("Event").fill('{"eventHeader": {"eventName": "LoanCreated"}}');
+    await page.getByRole("textbox", { name: "Event" }).fill('{"eventHeader": {"eventName": "LoanCreated"}}');
     await page.getByRole("button", { name: "Match" }).click();
     await sees("1 of 4 filters match", "try");
 
