@@ -6,7 +6,7 @@ import type { Condition, Test } from "../filter/syntax.ts";
 import { call, parenthesize } from "../sql/layout.ts";
 import { literal } from "../sql/quote.ts";
 import type { FieldColumns } from "./fields.ts";
-import { comparableText, comparison, membership } from "./typed-tests.ts";
+import { comparableText, comparison, membership, range } from "./typed-tests.ts";
 
 /** More words than this take longer to search for than the event takes to parse. */
 const MAX_SEARCHED_WORDS = 4;
@@ -42,11 +42,12 @@ export function compileTextSearch(condition: Condition): string | undefined {
     .flatMap((test) => (requiredWords(test) ? [requiredWords(test) ?? []] : []))
     .sort((a, b) => a.length - b.length);
   if (words.length === 0) return undefined;
-  const holds = (word: string): string => `REGEXP(event, ${literal(word)})`;
+  // INSTR ends in Java's vectorized search; POSITION and LIKE compare byte by byte.
+  const holds = (word: string): string => `INSTR(event, ${literal(word)}) > 0`;
   const searches = words.map((choices) =>
     choices.length > 1 ? `(${choices.map(holds).join(" OR ")})` : holds(choices.join("")),
   );
-  return parenthesize(`${searches.join(" AND ")}\nOR POSITION('\\u' IN event) > 0`);
+  return parenthesize(`${searches.join(" AND ")}\nOR ${holds("\\u")}`);
 }
 
 /** Words of which a matching event holds at least one. */
@@ -68,7 +69,7 @@ function fewWords(words: string[]): string[] | undefined {
   return words.length > 0 && words.length <= MAX_SEARCHED_WORDS ? words : undefined;
 }
 
-/** The longest part that has no other spelling in JSON and no meaning in a pattern. A number's text may have been rewritten. */
+/** The longest part that has no other spelling in JSON. A number's text may have been rewritten. */
 function longestWord(text: string): string | undefined {
   const words = (text.match(/[\p{L}\p{N}_ @:-]+/gu) ?? []).filter((word) => !/^[\dE-]*$/.test(word));
   const [longest] = words.sort((a, b) => b.length - a.length);
@@ -85,10 +86,8 @@ function compileTest(
       return comparison(test, test.operator, test.operand, columns);
     case "compareFields":
       return comparison(test, test.operator, { kind: "field", path: test.other }, columns);
-    case "between": {
-      const low = comparison(test, "greaterThanOrEqual", test.min, columns);
-      return `${low}\nAND ${comparison(test, "lessThanOrEqual", test.max, columns)}`;
-    }
+    case "between":
+      return range(test, test.min, test.max, columns);
     case "list": {
       if (test.operands.length > 0) {
         const isIn = membership(test, test.operands, columns);

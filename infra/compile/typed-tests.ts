@@ -45,6 +45,18 @@ export function comparison(subject: Subject, operator: Comparison, other: Side, 
   return `${left} ${symbol}= ${right} AND (${plain} OR ${exact})`;
 }
 
+export function range(subject: Subject, min: Operand, max: Operand, columns: FieldColumns): string {
+  const [low, high] = [min, max].map((end) => (subject.type === "number" ? decimal(end, columns) : undefined));
+  if (low === undefined || high === undefined) {
+    const above = comparison(subject, "greaterThanOrEqual", min, columns);
+    return `${above}\nAND ${comparison(subject, "lessThanOrEqual", max, columns)}`;
+  }
+  // Flink reads a column once for each BETWEEN, and so parses the event half as often.
+  const [from, to] = [min, max].map((end) => value(end, subject, [], columns));
+  const exact = `${columns.decimal(subject.field)} BETWEEN ${low} AND ${high}`;
+  return `${columns.double(subject.field)} BETWEEN ${from} AND ${to} AND (${exact}) IS NOT FALSE`;
+}
+
 export function membership(subject: Subject, operands: readonly Operand[], columns: FieldColumns): string {
   const sqlOf = (side: Side): string => value(side, subject, operands, columns);
   const field = sqlOf({ kind: "field", path: subject.field });

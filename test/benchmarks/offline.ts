@@ -48,7 +48,7 @@ export async function offline(): Promise<void> {
   const lines = Array.from(events(30_000), ({ value }) => `${value}\n`).join("");
   const peakAfterAdding = (copies: number): number => {
     for (let copy = 0; copy < copies; copy++) appendFileSync(file, lines);
-    const script = `"$0" --import "$1" "$2" match "$3" 2>&1 > /dev/null`;
+    const script = `"$0" --import "$1" "$2" match --source raw-business-events "$3" 2>&1 > /dev/null`;
     return (
       Number(execFileSync("sh", ["-c", script, process.execPath, PRINT_PEAK, BIN, file], { cwd: CHECKOUT })) / 1024
     );

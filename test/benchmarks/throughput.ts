@@ -78,7 +78,7 @@ export async function throughput(): Promise<void> {
     narrowByHand: rate("all", { sql: handWritten("all", OUTPUTS, slices(100).slice(0, 1)) }, firstTenant),
   });
   const sets = await medians({
-    byHand: rate("some", { sql: handWritten("some", OUTPUTS, slices(100)) }),
+    byHand: rate("few", { sql: handWritten("few", OUTPUTS, slices(100)) }),
     generated: rate("few", { sql: together(generated("few", 100)) }),
   });
 
