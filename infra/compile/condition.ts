@@ -42,12 +42,12 @@ export function compileTextSearch(condition: Condition): string | undefined {
     .flatMap((test) => (requiredWords(test) ? [requiredWords(test) ?? []] : []))
     .sort((a, b) => a.length - b.length);
   if (words.length === 0) return undefined;
-  // INSTR ends in Java's vectorized search; POSITION and LIKE compare byte by byte.
-  const holds = (word: string): string => `INSTR(event, ${literal(word)}) > 0`;
+  // REGEXP and REPLACE use Java's fast searches; INSTR, POSITION and LIKE compare byte by byte, at half the rate.
+  const holds = (word: string): string => `REGEXP(event, ${literal(word)})`;
   const searches = words.map((choices) =>
     choices.length > 1 ? `(${choices.map(holds).join(" OR ")})` : holds(choices.join("")),
   );
-  return parenthesize(`${searches.join(" AND ")}\nOR ${holds("\\u")}`);
+  return parenthesize(`${searches.join(" AND ")}\nOR REPLACE(event, '\\u', '') <> event`);
 }
 
 /** Words of which a matching event holds at least one. */
@@ -69,7 +69,7 @@ function fewWords(words: string[]): string[] | undefined {
   return words.length > 0 && words.length <= MAX_SEARCHED_WORDS ? words : undefined;
 }
 
-/** The longest part that has no other spelling in JSON. A number's text may have been rewritten. */
+/** The longest part that has no other spelling in JSON and no meaning in a pattern. A number's text may have been rewritten. */
 function longestWord(text: string): string | undefined {
   const words = (text.match(/[\p{L}\p{N}_ @:-]+/gu) ?? []).filter((word) => !/^[\dE-]*$/.test(word));
   const [longest] = words.sort((a, b) => b.length - a.length);

@@ -99,7 +99,7 @@ FROM stamped
 WHERE event IS NOT NULL
   AND (
     REGEXP(event, 'LoanCreated')
-    OR POSITION('\u' IN event) > 0
+    OR REPLACE(event, '\u', '') <> event
   )
   AND IFNULL(`eventName` = 'LoanCreated', FALSE)
   AND IFNULL(

@@ -78,7 +78,7 @@ FROM stamped
 WHERE event IS NOT NULL
   AND (
     REGEXP(event, 'CarCreated')
-    OR POSITION('\u' IN event) > 0
+    OR REPLACE(event, '\u', '') <> event
   )
   AND IFNULL(`__op` = 'c', FALSE)
   AND IFNULL(`event_type` = 'CarCreated', FALSE)

@@ -79,7 +79,7 @@ FROM stamped
 WHERE event IS NOT NULL
   AND (
     REGEXP(event, 'CarCreated')
-    OR POSITION('\u' IN event) > 0
+    OR REPLACE(event, '\u', '') <> event
   )
   AND IFNULL(`eventName` = 'CarCreated', FALSE)
   AND IFNULL(REGEXP(CONCAT(`entityId`), '^fleet-[a-z]{2}-\d+\z'), FALSE)

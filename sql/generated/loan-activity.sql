@@ -77,7 +77,7 @@ FROM stamped
 WHERE event IS NOT NULL
   AND (
     (REGEXP(event, 'LoanCreated') OR REGEXP(event, 'LoanPaymentSubmitted'))
-    OR POSITION('\u' IN event) > 0
+    OR REPLACE(event, '\u', '') <> event
   )
   AND IFNULL(`eventName` IN ('LoanCreated', 'LoanPaymentSubmitted'), FALSE)
   AND is_object AND event_bytes <= 1048076 AND is_utf8 AND is_json

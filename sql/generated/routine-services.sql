@@ -59,8 +59,8 @@ numerals AS (
 typed AS (
   SELECT
     *,
-    TRY_CAST(`amountPaid_numeral` AS DOUBLE) AS `amountPaid_double`,
-    TRY_CAST(`amountPaid_numeral` AS DECIMAL(38, 18)) AS `amountPaid_exact`
+    TRY_CAST(`amountPaid_numeral` AS DECIMAL(38, 18)) AS `amountPaid_exact`,
+    TRY_CAST(`amountPaid_numeral` AS DOUBLE) AS `amountPaid_double`
   FROM numerals
 ),
 checked AS (
@@ -99,12 +99,11 @@ FROM stamped
 WHERE event IS NOT NULL
   AND (
     REGEXP(event, 'CarServiceDone')
-    OR POSITION('\u' IN event) > 0
+    OR REPLACE(event, '\u', '') <> event
   )
   AND IFNULL(`eventName` = 'CarServiceDone', FALSE)
   AND IFNULL(
-    `amountPaid_double` >= 100 AND (`amountPaid_exact` >= 100) IS NOT FALSE
-    AND `amountPaid_double` <= 500 AND (`amountPaid_exact` <= 500) IS NOT FALSE,
+    `amountPaid_double` BETWEEN 100 AND 500 AND (`amountPaid_exact` BETWEEN 100 AND 500) IS NOT FALSE,
     FALSE
   )
   AND is_object AND event_bytes <= 1048076 AND is_utf8 AND is_json

@@ -21,7 +21,7 @@ const EVENTS_PER_SUBJECT = 20;
 
 /** Each batch has keys of its own. Its time runs until a checkpoint covers it; its size is what that checkpoint has gained. */
 export async function stateful(): Promise<void> {
-  await using project = await createTestProject();
+  await using project = await createTestProject({}, { config: { "sluice:checkpointInterval": undefined } });
   for (const job of ["materializer", "orders"])
     cpSync(join(CHECKOUT, "sql", job), join(project.root, "sql", job), { recursive: true });
   await project.apply();
@@ -66,7 +66,7 @@ export async function stateful(): Promise<void> {
       const [topics, before] = [Object.entries(make(count)), await size()];
       const time = await seconds(async () => {
         await Promise.all(topics.map(([topic, records]) => sendRecords(project, topic, records)));
-        await waitFor({ what: `${name} to catch up`, timeoutMs: 600_000, intervalMs: 200 }, async () => {
+        await waitFor({ what: `${name} to catch up`, timeoutMs: 600_000, intervalMs: 400 }, async () => {
           const facts = new Facts(services);
           const lags = Object.keys(journal.sources).map(async (topic) =>
             distance(await facts.reached(journal, topic), await facts.offsets(topic, "latest")),
@@ -78,10 +78,11 @@ export async function stateful(): Promise<void> {
       sizes[count]!.push(((await size()) - before) / 1e6);
       return time;
     };
+    // These two pay for the JIT compiler, and give the sizes: later batches set off compactions, which shrink the state.
+    for (const count of [SMALL, 10 * SMALL]) await batch(count)();
     const { small, large } = await medians({ small: batch(SMALL), large: batch(10 * SMALL) });
     rates[name] = (10 * SMALL) / large;
     report(`${name}: time for 100,000 events against 10,000, s`, large, small, { atMost: 12 });
-    // Only the first two batches: later ones set off compactions, which shrink what the earlier ones left.
     report(`${name}: checkpoint size for the same, MB`, sizes[10 * SMALL]![0]!, sizes[SMALL]![0]!, { atMost: 12 });
   }
 

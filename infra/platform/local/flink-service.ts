@@ -148,6 +148,8 @@ function jvmOptions(settings: FlinkSettings): Record<FlinkProcess, string[]> {
   return {
     jobmanager: [...QUICK_START, `-Xmx${megabytes(settings, "jobmanager.memory.heap.size")}m`],
     taskmanager: [
+      // Output waits for a checkpoint anyway, so throughput counts for more than short pauses.
+      "-XX:+UseParallelGC",
       `-Xmx${size("framework.heap.size", "task.heap.size")}`,
       `-XX:MaxDirectMemorySize=${size("framework.off-heap.size", "task.off-heap.size", "network.max")}`,
       `-XX:MaxMetaspaceSize=${size("jvm-metaspace.size")}`,

@@ -1,7 +1,5 @@
 package dev.sluice.json;
 
-import java.util.Arrays;
-
 /** A hash table that is asked with a range of bytes, so that a look-up allocates nothing. */
 public final class ByteTable<V> {
   private static final long MIXER = 0x9E3779B97F4A7C15L;
@@ -39,7 +37,7 @@ public final class ByteTable<V> {
     }
     int hash = hash(array, start, end);
     for (Entry<V> entry = chains[hash & (chains.length - 1)]; entry != null; entry = entry.next) {
-      if (entry.hash == hash && Arrays.equals(entry.key, 0, entry.key.length, array, start, end)) {
+      if (entry.hash == hash && entry.key.length == end - start && Bytes.equal(entry.key, 0, array, start, end - start)) {
         return entry.value;
       }
     }

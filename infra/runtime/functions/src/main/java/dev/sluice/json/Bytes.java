@@ -4,7 +4,6 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 
 /** A movable window on a byte array. It is reused from event to event, so nobody may keep one that it was lent. */
 public final class Bytes {
@@ -25,6 +24,18 @@ public final class Bytes {
   /** Eight bytes at once, the first in the lowest bits. */
   static long word(byte[] array, int at) {
     return (long) WORD.get(array, at);
+  }
+
+  /** Keys and operands are short, and for those the call that Arrays.equals makes costs more than the comparing. */
+  static boolean equal(byte[] left, int leftStart, byte[] right, int rightStart, int length) {
+    int at = 0;
+    while (at <= length - Long.BYTES && word(left, leftStart + at) == word(right, rightStart + at)) {
+      at += Long.BYTES;
+    }
+    while (at < length && left[leftStart + at] == right[rightStart + at]) {
+      at++;
+    }
+    return at == length;
   }
 
   public Bytes set(byte[] newArray, int newStart, int newEnd) {
@@ -75,7 +86,7 @@ public final class Bytes {
   }
 
   private boolean holdsAt(int at, Bytes part) {
-    return Arrays.equals(array, at, at + part.length(), part.array, part.start, part.end);
+    return equal(array, at, part.array, part.start, part.length());
   }
 
   @Override
