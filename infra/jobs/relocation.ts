@@ -2,6 +2,7 @@ import type { Connections } from "../clients/connections.ts";
 import { UnreachableError } from "../clients/http.ts";
 import { UserError } from "../errors.ts";
 import { isAllowed, wayAhead } from "../providers/host/allowances.ts";
+import { contentKey } from "../toolchain/cache.ts";
 import { halt } from "./halt.ts";
 import { readJournal } from "./journal.ts";
 import { openServices } from "./services.ts";
@@ -11,11 +12,12 @@ export async function leaveOldCluster(name: string, before: Connections, now: Co
   if (before.flink.restUrl === now.flink.restUrl && before.storage.url === now.storage.url) return;
   await using services = await openServices(before);
   const journal = await readJournal(services.storage, name);
-  const allowance = `abandon:${name}:${journal?.run?.id.slice(0, 8)}`;
+  // One allowance for the whole move: a cluster is gone for all of its jobs or for none.
+  const allowance = `abandon:${contentKey(before.flink.restUrl, now.flink.restUrl).slice(0, 8)}`;
   if (!journal || isAllowed(allowance)) return;
   await halt(services, journal).catch((error) => {
     if (!(error instanceof UnreachableError)) throw error;
-    const way = wayAhead("start it on the new cluster, once you are sure that the old one is gone", allowance);
+    const way = wayAhead("start the jobs on the new cluster, once you are sure that the old one is gone", allowance);
     throw new UserError(`${name} may still be running on its old cluster: ${error.message}. ${way}`);
   });
 }
