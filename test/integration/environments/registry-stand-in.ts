@@ -6,7 +6,11 @@ export async function startRegistry(login: string) {
   const schemas: { schema: string; schemaType?: string }[] = [];
   const subjects = new Map<string, number[]>();
   const server = Fastify({ forceCloseConnections: true });
-  server.addContentTypeParser(/^application\/.*json/, { parseAs: "string" }, async (_, text) => text && JSON.parse(text));
+  server.addContentTypeParser(
+    /^application\/.*json/,
+    { parseAs: "string" },
+    async (_, text) => text && JSON.parse(text),
+  );
   server.addHook("onRequest", async (request, reply) => {
     if (request.headers.authorization !== `Basic ${btoa(login)}`)
       await reply.code(401).send({ error_code: 401, message: "Unauthorized" });
