@@ -8,6 +8,8 @@ import { medians, report, seconds } from "./report.ts";
 import { events, filterEntries } from "./workload.ts";
 
 const BIN = join(CHECKOUT, "bin", "sluice.js");
+/** A start takes so little time that one hiccup of the machine would decide a median of three. */
+const START_RUNS = 21;
 const PRINT_PEAK = "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
 
 const time =
@@ -28,10 +30,13 @@ export async function offline(): Promise<void> {
     validate: ["validate"],
     match: ["match", "samples/raw-business-events.jsonl"],
   };
-  const starts = await medians({
-    node: time(small.root, "empty.js"),
-    ...Object.fromEntries(Object.entries(commands).map(([name, args]) => [name, time(CHECKOUT, BIN, ...args)])),
-  });
+  const starts = await medians(
+    {
+      node: time(small.root, "empty.js"),
+      ...Object.fromEntries(Object.entries(commands).map(([name, args]) => [name, time(CHECKOUT, BIN, ...args)])),
+    },
+    START_RUNS,
+  );
   for (const name of Object.keys(commands))
     report(`\`sluice ${name}\` against an empty Node script, s`, starts[name], starts.node, { atMost: 8 });
 

@@ -13,9 +13,10 @@ export function median(values: readonly number[]): number {
 /** The median of each measure. They take turns, so that a slow spell of the machine hits all alike. */
 export async function medians<Name extends string>(
   measures: Record<Name, () => Promise<number> | number>,
+  runs = RUNS,
 ): Promise<Record<Name, number>> {
   const results = Object.keys(measures).map((): number[] => []);
-  for (let run = 0; run < RUNS; run++) {
+  for (let run = 0; run < runs; run++) {
     for (const [at, [name, measure]] of Object.entries<() => Promise<number> | number>(measures).entries()) {
       results[at]!.push(await measure());
       console.error(`  run ${run + 1}, ${name}: ${figure(results[at]!.at(-1)!)}`);
