@@ -9,7 +9,8 @@ export interface Counts {
 }
 
 const READ = /^Source.*\.numRecordsOut$/;
-const WRITTEN = /\.numRecordsSend$/;
+/** Kafka's writers count what they send. A JDBC sink does not, so what it is given counts. */
+const WRITTEN = /\.numRecordsSend$|^Sink__.*\]\.numRecordsIn$/;
 /** See MatchCounts.java. */
 const ROUTED = /\.sluiceMatches(\d+)$/;
 const WANTED = new RegExp([READ, WRITTEN, ROUTED].map(({ source }) => source).join("|"));

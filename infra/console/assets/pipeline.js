@@ -1,7 +1,7 @@
 import { count, h, pageOf, svg } from "./dom.js";
 import { layOut } from "./layout.js";
 
-const [WIDTH, HEIGHT, COLUMN, ROW] = [262, 38, 322, 45];
+const [WIDTH, HEIGHT, COLUMN, ROW] = [280, 38, 330, 45];
 const NAME_LENGTH = 38;
 const PAGES = { filter: "job", job: "job", topic: "topic" };
 

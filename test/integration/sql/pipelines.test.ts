@@ -148,6 +148,12 @@ it("makes dead letters of what cannot be stored, and goes on", async () => {
   await expect
     .poll(() => sql("SELECT title FROM lifestream.todos WHERE subject_id = 'x'"), SLOW)
     .toEqual([{ title: "after" }]);
+
+  // What `status` counts beyond the dead letters is rows.
+  const written = async () =>
+    JSON.parse((await project.sluice("status", "--json")).stdout).jobs.find(({ name }) => name === "materializer")
+      .eventsOut;
+  await expect.poll(written, SLOW).toBeGreaterThan(Object.keys(faults).length);
 });
 
 it.skipIf(!hasPublicFiles)("gives the known results for other people's rows", async () => {
