@@ -1,14 +1,15 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { lchown, mkdir, rename, rm, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import type { PostgresConnection } from "../../clients/connections.ts";
 import { codeOf } from "../../errors.ts";
 import { keptFile } from "../../stack/kept-file.ts";
 import { contentKey } from "../../toolchain/cache.ts";
 import { runTool } from "../../toolchain/run-tool.ts";
 import { LOOPBACK, type Ports } from "./ports.ts";
-import { ensurePostgresHome, POSTGRES_VERSION, type PostgresHome } from "./postgres-home.ts";
+import { ensurePostgresHome, type PostgresHome } from "./postgres-home.ts";
+import { BUNDLED_VERSION } from "./postgres-programs.ts";
 import type { Service } from "./service.ts";
 import { type Launch, processMark } from "./service-process.ts";
 
@@ -40,7 +41,7 @@ export interface PostgresInputs {
 
 export async function postgresInputs(folder: string, { postgres: port }: Ports): Promise<PostgresInputs> {
   const password = await keptFile(join(folder, "postgres-password"), () => randomBytes(18).toString("hex"));
-  const revision = contentKey(JSON.stringify([port, SETTINGS, password]), POSTGRES_VERSION);
+  const revision = contentKey(JSON.stringify([port, SETTINGS, password]), BUNDLED_VERSION);
   return { folder, port, revision, secrets: { password: password.trim() } };
 }
 
@@ -64,15 +65,14 @@ export function postgresService(inputs: PostgresInputs): Service {
 
 async function prepare(inputs: PostgresInputs): Promise<Launch> {
   const home = await ensurePostgresHome(inputs.folder);
-  const cwd = join(home.path, "state");
-  const data = join(cwd, "data");
-  if (!existsSync(data)) await initialize(home, inputs.secrets.password, data);
+  const { state: cwd, data } = home;
+  if (!existsSync(data)) await initialize(home, inputs.secrets.password);
   // No server runs now, but the one in this file may linger as a zombie, or its id may have been reused.
   await rm(join(data, "postmaster.pid"), { force: true });
   const settings = Object.entries({ ...SETTINGS, port: inputs.port }).map(([key, value]) => `--${key}=${value}`);
   const mark = `--${processMark({ name: "postgres", folder: inputs.folder }, inputs.revision)}`;
   return {
-    command: join(home.bin, "postgres"),
+    command: join(home.programs.bin, "postgres"),
     args: ["-D", data, mark, ...settings],
     cwd,
     env: { LC_ALL: "C" },
@@ -81,8 +81,7 @@ async function prepare(inputs: PostgresInputs): Promise<Launch> {
 }
 
 /** Makes the database aside and then renames it, so that a killed run leaves nothing half made. */
-async function initialize({ bin, user }: PostgresHome, password: string, data: string): Promise<void> {
-  const cwd = dirname(data);
+async function initialize({ state: cwd, data, programs, user }: PostgresHome, password: string): Promise<void> {
   const draft = join(cwd, `draft-${randomUUID()}`);
   const passwordFile = `${draft}.password`;
   await mkdir(cwd, { recursive: true, mode: 0o700 });
@@ -90,8 +89,10 @@ async function initialize({ bin, user }: PostgresHome, password: string, data: s
   try {
     await lchown(passwordFile, user.uid ?? -1, user.gid ?? -1);
     const access = [`--username=${USER}`, `--pwfile=${passwordFile}`, "--auth=scram-sha-256"];
-    const text = ["--encoding=UTF8", "--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"];
-    await runTool(join(bin, "initdb"), ["-D", draft, ...access, ...text], { cwd, ...user });
+    // The built-in locale knows Unicode's cases on any machine, but only from 17 on.
+    const unicode = programs.major >= 17 ? ["--locale-provider=builtin", "--builtin-locale=C.UTF-8"] : [];
+    const text = ["--encoding=UTF8", "--locale=C", ...unicode];
+    await runTool(join(programs.bin, "initdb"), ["-D", draft, ...access, ...text], { cwd, ...user });
   } finally {
     await rm(passwordFile);
   }
