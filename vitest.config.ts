@@ -11,7 +11,8 @@ export default defineConfig({
           name: "integration",
           include: ["test/integration/**/*.test.ts"],
           globalSetup: "test/support/global-setup.ts",
-          fileParallelism: false,
+          // One file alone leaves the cores idle while it waits for checkpoints. A test that kills a service starts its own.
+          maxWorkers: 2,
           sequence: { groupOrder: 1 },
           testTimeout: 600_000,
           hookTimeout: 600_000,
