@@ -79,7 +79,8 @@ export class FieldColumns {
 
   /** NULL from 10^20 on. */
   decimal(path: Path): string {
-    return this.#column("typed", path, "_exact", `TRY_CAST(${this.#numeral(path)} AS DECIMAL(38, 18))`);
+    // The planner merges comparisons that print alike, and prints TRY_CAST without its type. UPPER sets this one apart.
+    return this.#column("typed", path, "_exact", `TRY_CAST(UPPER(${this.#numeral(path)}) AS DECIMAL(38, 18))`);
   }
 
   boolean(path: Path): string {

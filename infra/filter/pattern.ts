@@ -43,12 +43,12 @@ export function checkPattern(pattern: string, ignoreCase = false): string | unde
 /** For `Pattern.compile` with no flags, and `find`. With `ignoreCase`, the text must go through `foldCase` first. */
 export function javaPattern(pattern: string, ignoreCase: boolean): string {
   // Flink's REGEXP is false for an empty pattern.
-  return write(prepare(pattern, ignoreCase), "java") || "^";
+  return writeWhole(prepare(pattern, ignoreCase), "java") || "^";
 }
 
 /** With `ignoreCase`, the text must go through `foldCase` first. */
 export function offlinePattern(pattern: string, ignoreCase: boolean): RegExp {
-  return new RegExp(write(prepare(pattern, ignoreCase), "javascript"), "u");
+  return new RegExp(writeWhole(prepare(pattern, ignoreCase), "javascript"), "u");
 }
 
 function caseAdjusted(pattern: string, ignoreCase: boolean): PatternNode {
@@ -114,6 +114,19 @@ function checkLookbehind(node: PatternNode): PatternNode {
   );
 }
 
+/** Both engines also try the middle of a surrogate pair, where a pattern that only looks around can match. */
+function writeWhole(tree: PatternNode, engine: Engine): string {
+  if (!looksAround(tree)) return write(tree, engine);
+  const end = write({ kind: "anchor", anchor: "$" }, engine);
+  return String.raw`(?=[^\uDC00-\uDFFF]|${end})(?:${write(tree, engine)})`;
+}
+
+function looksAround(node: PatternNode): boolean {
+  if ("items" in node) return node.items.some(looksAround);
+  if (node.kind === "repeat") return looksAround(node.item);
+  return node.kind === "look" || (node.kind === "anchor" && node.anchor === "B");
+}
+
 function write(node: PatternNode, engine: Engine): string {
   const grouped = (item: PatternNode): string => `(?:${write(item, engine)})`;
   switch (node.kind) {
@@ -135,7 +148,7 @@ function write(node: PatternNode, engine: Engine): string {
         "^": "^",
         $: engine === "java" ? "\\z" : "$",
         b: String.raw`(?:(?<=\w)(?!\w)|(?<!\w)(?=\w))`,
-        B: String.raw`(?:(?<=\w)(?=\w)|(?<!\w)(?!\w)(?:^|(?=[^\uDC00-\uDFFF])|(?![\s\S])))`,
+        B: String.raw`(?:(?<=\w)(?=\w)|(?<!\w)(?!\w))`,
       }[node.anchor];
   }
 }

@@ -60,7 +60,7 @@ typed AS (
   SELECT
     *,
     TRY_CAST(`loanAmount_numeral` AS DOUBLE) AS `loanAmount_double`,
-    TRY_CAST(`loanAmount_numeral` AS DECIMAL(38, 18)) AS `loanAmount_exact`
+    TRY_CAST(UPPER(`loanAmount_numeral`) AS DECIMAL(38, 18)) AS `loanAmount_exact`
   FROM numerals
 ),
 checked AS (

@@ -59,7 +59,7 @@ numerals AS (
 typed AS (
   SELECT
     *,
-    TRY_CAST(`amountPaid_numeral` AS DECIMAL(38, 18)) AS `amountPaid_exact`,
+    TRY_CAST(UPPER(`amountPaid_numeral`) AS DECIMAL(38, 18)) AS `amountPaid_exact`,
     TRY_CAST(`amountPaid_numeral` AS DOUBLE) AS `amountPaid_double`
   FROM numerals
 ),
