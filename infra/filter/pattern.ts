@@ -115,10 +115,21 @@ function checkLookbehind(node: PatternNode): PatternNode {
 }
 
 /** Both engines also try the middle of a surrogate pair, where a pattern that only looks around can match. */
-function writeWhole(tree: PatternNode, engine: Engine): string {
+function writeWhole(pattern: PatternNode, engine: Engine): string {
+  const tree = trimStart(pattern);
   if (!looksAround(tree)) return write(tree, engine);
   const end = write({ kind: "anchor", anchor: "$" }, engine);
   return String.raw`(?=[^\uDC00-\uDFFF]|${end})(?:${write(tree, engine)})`;
+}
+
+/** A search tries every start, so `.*a` finds what `a` does, but reads the rest of the text again from each. */
+function trimStart(node: PatternNode): PatternNode {
+  if (node.kind === "choice") return { ...node, items: node.items.map(trimStart) };
+  if (node.kind === "repeat") return node.min === 1 ? node.item : { ...node, max: node.min };
+  if (node.kind !== "sequence") return node;
+  const start = node.items.findIndex((item) => item.kind !== "repeat" || item.min > 0);
+  const items = start < 0 ? [] : node.items.slice(start);
+  return { ...node, items: items.map((item, index) => (index === 0 ? trimStart(item) : item)) };
 }
 
 function looksAround(node: PatternNode): boolean {
