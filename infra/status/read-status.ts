@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { ServiceError } from "../clients/http.ts";
 import { messageOf, UserError } from "../errors.ts";
 import { Facts } from "../jobs/facts.ts";
@@ -49,9 +48,6 @@ interface RunStatus {
   readonly health: Health;
   readonly counts?: Counts;
 }
-
-/** Flink fetches metrics when it is asked for them, and answers with the ones from before. */
-const METRICS_FETCH_MS = 600;
 
 export async function readStatus(stack: DeployedStack): Promise<StackStatus> {
   await using services = await openServices(stack.connections);
@@ -132,8 +128,6 @@ async function readRun({ flink }: Services, journal: Journal): Promise<RunStatus
   const health = await observe(flink, journal);
   if (health.state !== "healthy" || !journal.run) return { health };
   try {
-    await readCounts(flink, journal.run.id);
-    await sleep(METRICS_FETCH_MS);
     return { health, counts: await readCounts(flink, journal.run.id) };
   } catch (error) {
     if (error instanceof ServiceError) return { health };
